@@ -1,0 +1,2 @@
+//! COIN-OR.
+extern crate cbc_src;

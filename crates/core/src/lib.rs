@@ -1,0 +1,33 @@
+//! What all robnet solvers share.
+//!
+//! Users of a problem crate meet [`RunOptions`], [`Outcome`], [`Error`] and [`NodeId`], which
+//! every problem crate re-exports. The modules are for authors of solvers:
+//!
+//! - [`graph`]: flat graphs, shortest paths, spanning trees, maximum flows and minimum cuts;
+//! - [`network`]: a graph with the user's node ids, built from records or from `petgraph`;
+//! - [`json`], [`text`] and [`check`]: reading and validating instances;
+//! - [`budget`]: Bertsimas-Sim uncertainty and the search over its thresholds.
+
+pub mod budget;
+pub mod check;
+mod error;
+pub mod graph;
+pub mod json;
+mod method;
+mod monitor;
+pub mod network;
+mod options;
+mod outcome;
+pub mod random;
+pub mod text;
+
+pub use error::Error;
+pub use method::SolveMethod;
+pub use monitor::Monitor;
+pub use network::NodeId;
+pub use options::{CancelFlag, Progress, ProgressCallback, RunOptions};
+pub use outcome::{OPTIMALITY_TOLERANCE, Outcome, Sense, Statistics, Status, StopReason};
+pub use petgraph;
+
+#[doc(hidden)]
+pub use {method::deserialize_method, serde};

@@ -1,0 +1,357 @@
+//! A graph together with the names and data that the user gave its nodes and edges.
+
+use std::collections::HashMap;
+use std::fmt::{self, Display};
+
+use petgraph::EdgeType;
+use petgraph::graph::{EdgeIndex, Graph, IndexType, NodeIndex};
+use serde::de::{self, Visitor};
+use serde::{Deserialize, Deserializer, Serialize};
+
+use crate::{Error, check};
+
+/// The user's name for a node. The number `1` and the text `"1"` are different ids.
+#[derive(Debug, Clone, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize)]
+#[serde(untagged)]
+#[non_exhaustive]
+pub enum NodeId {
+    /// An integer; also the index of a `petgraph` node.
+    Number(i64),
+    /// Any text.
+    Text(Box<str>),
+}
+
+impl NodeId {
+    /// The `petgraph` index of a node of an instance that was built from a graph.
+    pub fn index<Ix: IndexType>(&self) -> Option<NodeIndex<Ix>> {
+        match self {
+            Self::Number(number) => usize::try_from(*number).ok().map(NodeIndex::new),
+            Self::Text(_) => None,
+        }
+    }
+}
+
+impl Display for NodeId {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Number(number) => number.fmt(out),
+            Self::Text(text) => text.fmt(out),
+        }
+    }
+}
+
+impl From<&str> for NodeId {
+    fn from(text: &str) -> Self {
+        Self::Text(text.into())
+    }
+}
+
+impl From<String> for NodeId {
+    fn from(text: String) -> Self {
+        Self::Text(text.into())
+    }
+}
+
+impl From<&NodeId> for NodeId {
+    fn from(id: &NodeId) -> Self {
+        id.clone()
+    }
+}
+
+impl<Ix: IndexType> From<NodeIndex<Ix>> for NodeId {
+    fn from(node: NodeIndex<Ix>) -> Self {
+        node.index().into()
+    }
+}
+
+macro_rules! id_from_integers {
+    ($($integer:ty),+) => {$(
+        impl From<$integer> for NodeId {
+            fn from(number: $integer) -> Self {
+                i64::try_from(number).map_or_else(|_| number.to_string().into(), Self::Number)
+            }
+        }
+    )+};
+}
+id_from_integers!(i32, i64, u32, u64, usize);
+
+impl<'de> Deserialize<'de> for NodeId {
+    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        struct IdVisitor;
+        impl Visitor<'_> for IdVisitor {
+            type Value = NodeId;
+
+            fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+                out.write_str("a node id (text or an integer)")
+            }
+            fn visit_i64<E>(self, number: i64) -> Result<NodeId, E> {
+                Ok(number.into())
+            }
+            fn visit_u64<E>(self, number: u64) -> Result<NodeId, E> {
+                Ok(number.into())
+            }
+            // Data frames turn integer columns into floats.
+            fn visit_f64<E: de::Error>(self, number: f64) -> Result<NodeId, E> {
+                if number.fract() == 0.0 && number.abs() <= check::MAX_MAGNITUDE {
+                    Ok(NodeId::Number(number as i64))
+                } else {
+                    Err(E::invalid_type(de::Unexpected::Float(number), &self))
+                }
+            }
+            fn visit_str<E>(self, text: &str) -> Result<NodeId, E> {
+                Ok(text.into())
+            }
+        }
+        input.deserialize_any(IdVisitor)
+    }
+}
+
+/// A node as listed in an instance: the keys that every node may have, and the problem's `data`.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct NodeRecord<N> {
+    /// The user's name for the node.
+    pub id: NodeId,
+    /// The problem's own keys.
+    #[serde(flatten)]
+    pub data: N,
+    /// The horizontal coordinate.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub x: Option<f64>,
+    /// The vertical coordinate.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub y: Option<f64>,
+    /// A name to show in place of the id.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub label: Option<Box<str>>,
+}
+
+impl<N> NodeRecord<N> {
+    /// A node with no position and no label.
+    pub fn new(id: impl Into<NodeId>, data: N) -> Self {
+        Self { id: id.into(), data, x: None, y: None, label: None }
+    }
+
+    /// This node, placed at `(x, y)`.
+    pub fn at(self, x: f64, y: f64) -> Self {
+        Self { x: Some(x), y: Some(y), ..self }
+    }
+
+    /// The label, or else the id.
+    pub fn display_name(&self) -> String {
+        self.label.as_deref().map_or_else(|| self.id.to_string(), str::to_owned)
+    }
+}
+
+/// An edge as listed in an instance: its ends and the problem's `data`.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct EdgeRecord<E> {
+    /// One end; the tail of an arc.
+    pub source: NodeId,
+    /// The other end; the head of an arc.
+    pub target: NodeId,
+    /// The problem's own keys.
+    #[serde(flatten)]
+    pub data: E,
+}
+
+impl<E> EdgeRecord<E> {
+    /// An edge from `source` to `target`.
+    pub fn new(source: impl Into<NodeId>, target: impl Into<NodeId>, data: E) -> Self {
+        Self { source: source.into(), target: target.into(), data }
+    }
+}
+
+/// A multigraph whose nodes have distinct ids, with node data `N` and edge data `E`.
+///
+/// Nodes and edges are numbered from 0 in the order given. Loops and parallel edges are kept.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Network<N, E> {
+    nodes: Vec<NodeRecord<N>>,
+    ends: Vec<[u32; 2]>,
+    edges: Vec<E>,
+    positions: HashMap<NodeId, u32>,
+}
+
+impl<N, E> Network<N, E> {
+    /// Builds a network in which an edge end that is not listed becomes a node with default data.
+    pub fn new(
+        nodes: impl IntoIterator<Item = NodeRecord<N>>,
+        edges: impl IntoIterator<Item = EdgeRecord<E>>,
+    ) -> Result<Self, Error>
+    where
+        N: Default,
+    {
+        Self::build(nodes, edges, || Some(N::default()))
+    }
+
+    /// Builds a network in which every edge end must be listed.
+    pub fn with_listed_nodes(
+        nodes: impl IntoIterator<Item = NodeRecord<N>>,
+        edges: impl IntoIterator<Item = EdgeRecord<E>>,
+    ) -> Result<Self, Error> {
+        Self::build(nodes, edges, || None)
+    }
+
+    /// Builds a network from a `petgraph` graph. Ids are the node indices, and edges keep theirs.
+    pub fn from_graph<V, W, Ty: EdgeType, Ix: IndexType>(
+        graph: &Graph<V, W, Ty, Ix>,
+        mut node: impl FnMut(NodeIndex<Ix>, &V) -> N,
+        mut edge: impl FnMut(EdgeIndex<Ix>, &W) -> E,
+    ) -> Result<Self, Error> {
+        let nodes = graph.node_indices().map(|index| NodeRecord::new(index, node(index, &graph[index])));
+        let edges =
+            graph.raw_edges().iter().enumerate().map(|(index, raw)| {
+                EdgeRecord::new(raw.source(), raw.target(), edge(EdgeIndex::new(index), &raw.weight))
+            });
+        Self::with_listed_nodes(nodes, edges)
+    }
+
+    fn build(
+        nodes: impl IntoIterator<Item = NodeRecord<N>>,
+        edges: impl IntoIterator<Item = EdgeRecord<E>>,
+        unlisted: impl Fn() -> Option<N>,
+    ) -> Result<Self, Error> {
+        let mut network = Self { nodes: Vec::new(), ends: Vec::new(), edges: Vec::new(), positions: HashMap::new() };
+        for node in nodes {
+            network.add_node(node)?;
+        }
+        for (index, edge) in edges.into_iter().enumerate() {
+            check::count(index + 1, 0, check::MAX_EDGES, "number of edges")?;
+            let mut end = |id: NodeId, key: &str| match network.find(&id, format_args!("edges[{index}].{key}")) {
+                Ok(node) => Ok(node as u32),
+                Err(error) => {
+                    let data = unlisted().filter(|_| network.twin(&id).is_none()).ok_or(error)?;
+                    network.add_node(NodeRecord::new(id, data))
+                }
+            };
+            let ends = [end(edge.source, "source")?, end(edge.target, "target")?];
+            network.ends.push(ends);
+            network.edges.push(edge.data);
+        }
+        Ok(network)
+    }
+
+    fn add_node(&mut self, node: NodeRecord<N>) -> Result<u32, Error> {
+        let index = self.nodes.len();
+        check::count(index + 1, 0, check::MAX_NODES, "number of nodes")?;
+        for (key, coordinate) in [("x", node.x), ("y", node.y)] {
+            check::finite(coordinate.unwrap_or(0.0), format_args!("nodes[{index}].{key}"))?;
+        }
+        if let Some(first) = self.positions.insert(node.id.clone(), index as u32) {
+            let message = format!("`{}` is already the id of nodes[{first}]", node.id);
+            return Err(Error::invalid(format_args!("nodes[{index}].id"), message));
+        }
+        self.nodes.push(node);
+        Ok(index as u32)
+    }
+
+    /// The node whose id is spelt like `id`, but as a number where `id` is text or the reverse.
+    /// Meeting both is nearly always a slip that would silently split a node in two.
+    fn twin(&self, id: &NodeId) -> Option<usize> {
+        match id {
+            NodeId::Number(number) => self.position(&number.to_string().into()),
+            NodeId::Text(text) => {
+                let number = text.parse::<i64>().ok().filter(|number| number.to_string() == **text)?;
+                self.position(&number.into())
+            }
+        }
+    }
+
+    /// The number of the node called `id`.
+    pub fn position(&self, id: &NodeId) -> Option<usize> {
+        self.positions.get(id).map(|&node| node as usize)
+    }
+
+    /// The number of the node called `id`, or an error at `place`.
+    pub fn find(&self, id: &NodeId, place: impl Display) -> Result<usize, Error> {
+        self.position(id).ok_or_else(|| {
+            let hint = match (self.twin(id), id) {
+                (None, _) => String::new(),
+                (Some(_), NodeId::Number(_)) => format!(" (there is a node with the text id \"{id}\")"),
+                (Some(_), NodeId::Text(_)) => format!(" (there is a node with the number {id} as id)"),
+            };
+            Error::invalid(place, format_args!("`{id}` is not a node{hint}"))
+        })
+    }
+
+    /// The nodes: those listed, then the other edge ends in order of appearance.
+    pub fn nodes(&self) -> &[NodeRecord<N>] {
+        &self.nodes
+    }
+
+    /// The id of node number `node`.
+    ///
+    /// # Panics
+    /// If there is no such node.
+    pub fn id(&self, node: usize) -> &NodeId {
+        &self.nodes[node].id
+    }
+
+    /// The source and target of every edge, as node numbers.
+    pub fn ends(&self) -> &[[u32; 2]] {
+        &self.ends
+    }
+
+    /// The data of every edge.
+    pub fn edges(&self) -> &[E] {
+        &self.edges
+    }
+
+    /// The data of every node, for changing it.
+    pub fn node_data_mut(&mut self) -> impl Iterator<Item = &mut N> {
+        self.nodes.iter_mut().map(|node| &mut node.data)
+    }
+
+    /// The data of every edge, for changing it.
+    pub fn edges_mut(&mut self) -> &mut [E] {
+        &mut self.edges
+    }
+
+    /// The edges as records, for writing an instance.
+    pub fn edge_records(&self) -> Vec<EdgeRecord<E>>
+    where
+        E: Clone,
+    {
+        let record = |(&[source, target], data): (&[u32; 2], &E)| {
+            EdgeRecord::new(self.id(source as usize), self.id(target as usize), data.clone())
+        };
+        self.ends.iter().zip(&self.edges).map(record).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn unlisted_ends_follow_the_listed_nodes() {
+        let network = Network::new([NodeRecord::new("b", 7)], [EdgeRecord::new("a", "b", ())]).unwrap();
+        assert_eq!(network.nodes(), [NodeRecord::new("b", 7), NodeRecord::new("a", 0)]);
+        assert_eq!(network.ends(), [[1, 0]]);
+    }
+
+    #[test]
+    fn mistakes_in_ids_are_named() {
+        let message = |nodes: Vec<NodeRecord<()>>, edges: Vec<EdgeRecord<()>>| {
+            Network::new(nodes, edges).unwrap_err().to_string()
+        };
+        assert_eq!(
+            message(vec![NodeRecord::new(1, ()), NodeRecord::new(1, ())], vec![]),
+            "nodes[1].id: `1` is already the id of nodes[0]"
+        );
+        assert_eq!(
+            message(vec![NodeRecord::new(1, ())], vec![EdgeRecord::new("1", 2, ())]),
+            "edges[0].source: `1` is not a node (there is a node with the number 1 as id)"
+        );
+    }
+
+    #[test]
+    fn a_petgraph_graph_keeps_its_indices() {
+        let graph = petgraph::graph::UnGraph::<(), f64>::from_edges([(2, 0, 1.5), (1, 2, 2.5)]);
+        let network = Network::from_graph(&graph, |_, ()| (), |_, &cost| cost).unwrap();
+        assert_eq!((network.ends(), network.edges()), (&[[2, 0], [1, 2]][..], &[1.5, 2.5][..]));
+        assert_eq!(network.id(2).index(), Some(NodeIndex::<u32>::new(2)));
+    }
+}
