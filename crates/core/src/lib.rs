@@ -6,10 +6,13 @@
 //! - [`graph`]: flat graphs, shortest paths, spanning trees, maximum flows and minimum cuts;
 //! - [`network`]: a graph with the user's node ids, built from records or from `petgraph`;
 //! - [`json`], [`text`] and [`check`]: reading and validating instances;
-//! - [`budget`]: Bertsimas-Sim uncertainty and the search over its thresholds.
+//! - [`budget`]: Bertsimas-Sim uncertainty and the search over its thresholds;
+//! - `engine` (feature `engine`): branch-and-cut and Benders decomposition over COIN-OR.
 
 pub mod budget;
 pub mod check;
+#[cfg(feature = "engine")]
+pub mod engine;
 mod error;
 pub mod graph;
 pub mod json;

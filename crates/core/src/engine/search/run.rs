@@ -1,0 +1,305 @@
+//! The two outer loops: over the nodes of a tree, and over the masters of the classic Benders method.
+
+use super::node::Fate;
+use super::{Report, Root, Search};
+use crate::engine::domain::Change;
+use crate::engine::incumbent::Incumbent;
+use crate::engine::lp::Bound;
+use crate::engine::model::first_vars;
+use crate::engine::pool::Origin;
+use crate::engine::pseudocosts::Pseudocosts;
+use crate::engine::relaxation::Relaxation;
+use crate::engine::tree::{Node, Tree};
+use crate::engine::{Domain, Model, Problem, Separator, Settings, Var};
+use crate::{Error, Monitor, Statistics};
+
+/// Without an incumbent a plunge backtracks this often before it starts again from the best bound.
+const BLIND_BACKTRACKS: u32 = 50;
+
+#[derive(Debug, Default)]
+pub(super) struct Counters {
+    pub nodes: u64,
+    pub lp_solves: u64,
+    pub lp_failures: u64,
+    pub probe_iterations: u64,
+    pub cuts: u64,
+    pub generic_cuts: u64,
+    pub pool_cuts: u64,
+    pub masters: u64,
+    /// The calls and the violated rows of each separator.
+    pub by_separator: Vec<[u64; 2]>,
+}
+
+/// How the search of one tree ended.
+enum Ending {
+    Exhausted,
+    Stopped,
+    Unbounded,
+}
+
+pub(super) struct Run<'a, P: Problem> {
+    pub model: &'a Model,
+    pub settings: &'a Settings,
+    pub monitor: &'a Monitor,
+    pub problem: &'a mut P,
+    pub separators: Vec<Separator<P>>,
+    pub integers: Vec<Var>,
+    pub relaxation: Relaxation,
+    pub domain: Domain,
+    pub incumbent: Incumbent<P::Solution>,
+    pub tree: Tree,
+    pub pseudocosts: Pseudocosts,
+    pub counters: Counters,
+    /// The LPs that the current node has solved before its last.
+    pub round: usize,
+    pub core_point: Option<Vec<f64>>,
+    pub root: Option<(Root, Bound)>,
+    /// The incumbents of the current master, the best last; `None` when outer separators run inside the tree.
+    pub master_points: Option<Vec<Vec<f64>>>,
+    /// The bound known before this tree.
+    floor: Bound,
+    /// The lowest bound of a node that had to be given up in numerical trouble.
+    abandoned: f64,
+    start_points: Vec<Vec<f64>>,
+}
+
+impl<'a, P: Problem> Run<'a, P> {
+    pub fn new(search: Search<'a, P::Solution>, problem: &'a mut P, monitor: &'a Monitor) -> Result<Self, Error> {
+        let Search { model, settings, starts, start_points, cuts, core_point } = search;
+        let mut incumbent = Incumbent::new(model, settings);
+        for (solution, value) in starts {
+            incumbent.offer(solution, value);
+        }
+        let mut relaxation = Relaxation::new(model, settings)?;
+        for row in cuts {
+            let id = relaxation.insert(row, Origin::Separator);
+            relaxation.activate(id);
+        }
+        let separators = problem.separators();
+        let floor = Bound::exact(settings.lower_bound);
+        Ok(Self {
+            model,
+            settings,
+            monitor,
+            problem,
+            integers: model.vars().filter(|&var| model.columns[var].integer).collect(),
+            relaxation,
+            domain: Domain::new(model),
+            incumbent,
+            tree: Tree::new(floor, settings.node_memory),
+            pseudocosts: Pseudocosts::new(model.var_count()),
+            counters: Counters { by_separator: vec![[0; 2]; separators.len()], ..Counters::default() },
+            round: 0,
+            core_point,
+            root: None,
+            master_points: separators.iter().any(|separator| separator.outer).then(Vec::new),
+            separators,
+            floor,
+            abandoned: f64::INFINITY,
+            start_points,
+        })
+    }
+
+    /// Runs the whole search. Returns `None` if the LP is unbounded.
+    pub fn finish(mut self) -> Result<Option<Report<P::Solution>>, Error> {
+        for point in std::mem::take(&mut self.start_points) {
+            self.check_proposal(&point)?;
+        }
+        loop {
+            match self.search_tree()? {
+                Ending::Unbounded => return Ok(None),
+                Ending::Exhausted if self.start_next_master()? => {}
+                Ending::Exhausted | Ending::Stopped => break,
+            }
+        }
+        let bound = self.global_bound(Bound::exact(f64::INFINITY));
+        self.monitor.report(self.incumbent.objective(), bound.min(self.incumbent.objective()));
+        let statistics = self.statistics();
+        self.incumbent.master_value = f64::INFINITY;
+        Ok(Some(Report {
+            outcome: self.incumbent.into_outcome(bound).with_statistics(statistics),
+            root: self.root.map(|(root, _)| root),
+            cuts: self.relaxation.recent_cuts(),
+        }))
+    }
+
+    /// The bound of the whole search while a node of bound `current` is out of the tree.
+    fn global_bound(&self, current: Bound) -> f64 {
+        let open = [current, self.tree.bound(), Bound::exact(self.abandoned)];
+        let open =
+            open.into_iter().filter(|&bound| !self.incumbent.prunes(bound)).map(|bound| self.incumbent.rounded(bound));
+        let master = self.incumbent.rounded(Bound::exact(self.incumbent.master_value));
+        open.fold(master, f64::min).max(self.floor.value)
+    }
+
+    /// Reports progress, and says whether the solution in hand is all that was asked for.
+    pub fn is_satisfied(&self, current: Bound) -> bool {
+        let objective = self.incumbent.objective();
+        let bound = self.global_bound(current).min(objective);
+        self.monitor.report(objective, bound);
+        (objective <= self.settings.good_enough && objective.is_finite()) || self.monitor.gap_reached(objective, bound)
+    }
+
+    fn search_tree(&mut self) -> Result<Ending, Error> {
+        let mut last_target = f64::INFINITY;
+        let (mut after_branching, mut backtracks) = (false, 0);
+        loop {
+            if self.incumbent.target() < last_target {
+                last_target = self.incumbent.target();
+                self.tree.retain(|bound| !self.incumbent.prunes(bound));
+                self.fix_by_root();
+                after_branching = false;
+            }
+            backtracks += u32::from(!after_branching);
+            let deepest = self.tree.take_deepest(self.plunge_ceiling(backtracks));
+            let continues = after_branching && deepest.is_some();
+            if deepest.is_none() {
+                backtracks = 0;
+            }
+            let Some(mut node) = deepest.or_else(|| self.tree.take_best()) else { return Ok(Ending::Exhausted) };
+            after_branching = false;
+            if self.incumbent.prunes(node.bound) {
+                continue;
+            }
+            if self.is_satisfied(node.bound)
+                || self.monitor.should_stop()
+                || self.counters.nodes >= self.settings.node_limit
+            {
+                self.tree.put_back(node);
+                return Ok(Ending::Stopped);
+            }
+
+            let fate = self.visit(&node, continues)?;
+            node.bound = self.domain.bound;
+            match fate {
+                Fate::Closed => {}
+                Fate::Abandoned => self.abandoned = self.abandoned.min(node.bound.value - node.bound.noise),
+                Fate::Unbounded => return Ok(Ending::Unbounded),
+                Fate::Interrupted => {
+                    self.tree.put_back(node);
+                    return Ok(Ending::Stopped);
+                }
+                Fate::Split(children) => {
+                    self.tree.split(node, &self.domain.deductions, children, || self.relaxation.save());
+                    after_branching = true;
+                }
+            }
+        }
+    }
+
+    /// The highest bound of a node with which the current plunge may go on.
+    fn plunge_ceiling(&self, backtracks: u32) -> f64 {
+        let (lowest, limit) = (self.tree.bound().value, self.incumbent.limit(0.0));
+        if self.tree.is_full() || self.settings.plunging >= 1.0 || !lowest.is_finite() {
+            f64::INFINITY
+        } else if self.incumbent.solution().is_none() && self.incumbent.master_value == f64::INFINITY {
+            if backtracks <= BLIND_BACKTRACKS { f64::INFINITY } else { f64::NEG_INFINITY }
+        } else {
+            lowest + self.settings.plunging * (limit - lowest)
+        }
+    }
+
+    /// Solves `node`. If it `continues` from its parent, the bounds and the basis of that are still in place.
+    fn visit(&mut self, node: &Node, continues: bool) -> Result<Fate, Error> {
+        self.counters.nodes += 1;
+        (self.domain.depth, self.domain.bound) = (node.depth as usize, node.bound);
+        self.domain.cutoff = self.incumbent.cutoff();
+        self.domain.deductions.clear();
+        if !continues {
+            self.domain.relax();
+            node.inherited().for_each(|change| _ = self.domain.apply(change));
+        }
+        node.decision.iter().for_each(|&change| _ = self.domain.apply(change));
+        if !self.incumbent.prunes(self.domain.bound) {
+            self.problem.propagate(&mut self.domain)?;
+        }
+        if self.incumbent.prunes(self.domain.bound) {
+            return Ok(Fate::Closed);
+        }
+        self.domain.send_to(&mut self.relaxation.lp);
+        match node.warm_start().filter(|_| !continues) {
+            Some(start) => self.relaxation.restore(start)?,
+            None if continues => self.relaxation.purge_if_worthwhile(),
+            None => {}
+        }
+        self.solve_node(node.rounding)
+    }
+
+    /// Narrows the global bounds by the reduced costs of the root, after the incumbent has improved.
+    fn fix_by_root(&mut self) {
+        let Some((root, bound)) = self.root.as_ref().filter(|_| self.settings.reduced_cost_fixing) else { return };
+        let gap = self.incumbent.limit(bound.noise) - bound.value;
+        for &var in self.integers.iter().filter(|&&var| gap >= 0.0 && root.reduced_costs[var] != 0.0) {
+            let reduced_cost = root.reduced_costs[var];
+            let anchor = root.bounds[var][usize::from(reduced_cost < 0.0)];
+            self.domain.deduce_globally(Change::by_reduced_cost(var, reduced_cost, anchor, gap));
+        }
+    }
+
+    /// Keeps the LP of the root as it is now.
+    pub fn record_root(&mut self) {
+        let lp = &self.relaxation.lp;
+        let root = Root {
+            bound: lp.bound(),
+            values: lp.values().to_vec(),
+            reduced_costs: lp.reduced_costs().to_vec(),
+            bounds: first_vars(self.model.var_count()).map(|var| self.domain.bounds(var)).collect(),
+            duals: lp.duals()[..self.model.rows.len()].to_vec(),
+            cuts: self.relaxation.binding_cuts(),
+        };
+        self.root = Some((root, lp.proven_bound()));
+    }
+
+    /// Shows the points of a solved master to the outer separators, and sets up the next master if one is needed.
+    fn start_next_master(&mut self) -> Result<bool, Error> {
+        let Some(points) = self.master_points.as_mut().map(std::mem::take) else { return Ok(false) };
+        self.counters.masters += 1;
+        if self.incumbent.master_value >= self.incumbent.cutoff() {
+            return Ok(false);
+        }
+        self.floor = Bound::exact(self.global_bound(Bound::exact(f64::INFINITY)));
+        self.incumbent.master_value = f64::INFINITY;
+        self.abandoned = f64::INFINITY;
+        // Bounds were narrowed against the master's incumbent, which was no solution.
+        self.domain = Domain::new(self.model);
+        self.domain.cutoff = self.incumbent.cutoff();
+        self.tree = Tree::new(self.floor, self.settings.node_memory);
+        self.root = None;
+
+        let shown = if self.settings.all_master_solutions { points.len() } else { 1 };
+        for (rank, point) in points.iter().rev().take(shown).enumerate() {
+            // If the optimum yields no new row yet leaves a gap, only branching can close that.
+            if !self.separate_outer(point)? && rank == 0 {
+                self.master_points = None;
+            }
+        }
+        Ok(true)
+    }
+
+    fn statistics(&self) -> Statistics {
+        let (counters, lp) = (&self.counters, &self.relaxation.lp);
+        let mut statistics = Statistics::default();
+        statistics.count("nodes", counters.nodes);
+        statistics.count("lp_solves", counters.lp_solves);
+        statistics.count("lp_iterations", lp.iterations());
+        statistics.count("cuts", counters.cuts);
+        let occasional = [
+            ("cuts_generic", counters.generic_cuts),
+            ("cuts_from_pool", counters.pool_cuts),
+            ("fixed_variables", self.domain.globally_fixed() as u64),
+            ("incumbents", self.incumbent.improvements),
+            ("lp_retries", lp.retries()),
+            ("lp_failures", counters.lp_failures),
+            ("master_solves", counters.masters),
+        ];
+        occasional.into_iter().filter(|(_, count)| *count > 0).for_each(|(name, count)| statistics.count(name, count));
+        for (separator, [calls, cuts]) in self.separators.iter().zip(&counters.by_separator) {
+            statistics.count(&format!("calls_{}", separator.name), *calls);
+            statistics.count(&format!("cuts_{}", separator.name), *cuts);
+        }
+        if let Some((root, _)) = &self.root {
+            statistics.set("root_bound", root.bound.min(self.incumbent.cutoff()));
+        }
+        statistics
+    }
+}

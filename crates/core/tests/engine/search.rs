@@ -1,0 +1,174 @@
+//! Optima against enumeration.
+
+use itertools::Itertools;
+use rand::Rng;
+use robnet_core::engine::{Model, Row, Search, Settings, Var};
+use robnet_core::{Monitor, Status, random};
+
+use crate::puzzle::{Manner, Puzzle, Solver};
+use crate::seeds;
+
+const SWITCHES: [fn(&mut Settings); 13] = [
+    |_| {},
+    |settings| settings.generic_cuts = true,
+    |settings| settings.in_out = 0.7,
+    |settings| settings.reliability = 0,
+    |settings| settings.reduced_cost_fixing = false,
+    |settings| settings.plunging = 0.0,
+    |settings| settings.plunging = 1.0,
+    |settings| settings.node_memory = 0,
+    |settings| (settings.root_rounds, settings.node_rounds) = (0, 0),
+    |settings| (settings.root_tailing_off, settings.node_tailing_off) = (0.0, 0.0),
+    |settings| (settings.cut_age, settings.pool_age) = (0, 0),
+    |settings| settings.cuts_per_round = 1,
+    |settings| settings.all_master_solutions = true,
+];
+
+fn settings_with(switch: usize) -> Settings {
+    let mut settings = Settings::default();
+    SWITCHES[switch % SWITCHES.len()](&mut settings);
+    settings
+}
+
+#[test]
+fn compact_models_match_enumeration_under_every_switch() {
+    for seed in seeds(500) {
+        let puzzle = Puzzle::new(seed);
+        let (model, optimum) = (puzzle.compact(), puzzle.optimum());
+        for switch in 0..SWITCHES.len() {
+            let outcome = model.solve(&settings_with(switch), &Monitor::unlimited()).unwrap();
+            puzzle.assert_solved(&outcome, optimum, &format!("seed {seed}, switch {switch}"));
+        }
+    }
+}
+
+#[test]
+fn cbc_matches_enumeration_with_and_without_a_start() {
+    for seed in seeds(300) {
+        let puzzle = Puzzle::new(seed);
+        let (model, optimum, settings) = (puzzle.compact(), puzzle.optimum(), Settings::default());
+        let mut search = Search::new(&model, &settings);
+        if let Some(point) = puzzle.points().find(|point| seed % 2 == 0 && puzzle.value(point).is_some()) {
+            search = search.start_point(puzzle.completed(&point));
+        }
+        puzzle.assert_solved(&search.solve_with_cbc(&Monitor::unlimited()).unwrap(), optimum, &format!("seed {seed}"));
+    }
+}
+
+#[test]
+fn lazy_rows_match_enumeration_in_every_manner() {
+    use Manner::{Eager, Outer, Plain, Silent, Sloppy, SloppyOuter, Sparing};
+    for seed in seeds(600) {
+        let puzzle = Puzzle::new(seed);
+        let (model, optimum) = (puzzle.master(), puzzle.optimum());
+        for manner in [Plain, Sparing, Outer, Eager, Silent, Sloppy, SloppyOuter] {
+            let mut settings = settings_with(seed as usize);
+            settings.objective_step = (puzzle.whole && seed % 2 == 0).then_some(puzzle.unit);
+            let report =
+                Search::new(&model, &settings).run(&mut Solver(&puzzle, manner), &Monitor::unlimited()).unwrap();
+            puzzle.assert_solved(&report.outcome, optimum, &format!("seed {seed}, {manner:?}"));
+        }
+    }
+}
+
+#[test]
+fn cutoffs_node_limits_and_reused_cuts_keep_the_truth() {
+    for seed in seeds(400) {
+        let puzzle = Puzzle::new(seed);
+        let (model, Some(optimum)) = (puzzle.master(), puzzle.optimum()) else { continue };
+        let run = |change: &dyn Fn(&mut Settings), manner, cuts: Vec<Row>| {
+            let mut settings = Settings::default();
+            change(&mut settings);
+            Search::new(&model, &settings).cuts(cuts).run(&mut Solver(&puzzle, manner), &Monitor::unlimited()).unwrap()
+        };
+        let (label, slack) = (format!("seed {seed}"), 1e-3 * puzzle.unit);
+        for (limit, manner) in (0..5).cartesian_product([Manner::Plain, Manner::Outer]) {
+            let report = run(&|settings| settings.node_limit = limit, manner, Vec::new());
+            assert!(report.outcome.statistics.get("nodes").unwrap() <= limit as f64, "{label}");
+            assert!(report.outcome.bound.is_none_or(|bound| bound <= optimum + 1e-9 * puzzle.unit), "{label}");
+            assert_ne!(report.outcome.status, Status::Infeasible, "{label}");
+            puzzle.assert_solved(&run(&|_| {}, manner, report.cuts).outcome, Some(optimum), &label);
+        }
+        let solve = |change: &dyn Fn(&mut Settings)| run(change, Manner::Plain, Vec::new()).outcome;
+        puzzle.assert_solved(&solve(&|settings| settings.cutoff = optimum + slack), Some(optimum), &label);
+        puzzle.assert_solved(&solve(&|settings| settings.cutoff = optimum - slack), None, &label);
+        puzzle.assert_solved(&solve(&|settings| settings.lower_bound = optimum), Some(optimum), &label);
+    }
+}
+
+/// Large enough for deep trees, fixing and the removal of fixed columns; dynamic programming gives the optimum.
+#[test]
+fn knapsacks_with_two_rows_match_dynamic_programming() {
+    for seed in seeds(40) {
+        let mut random = random::seeded(seed);
+        let mut model = Model::new();
+        let mut best = vec![vec![0.0f64; 61]; 81];
+        let mut items: Vec<(Var, [usize; 2])> = Vec::new();
+        for _ in 0..120 {
+            let [weight, volume] = [random.random_range(3..30), random.random_range(3..30)];
+            let profit = (weight + volume) as f64 + random.random_range(0.0..12.0);
+            items.push((model.binary(-profit), [weight, volume]));
+            for (a, b) in (weight..=80).rev().cartesian_product((volume..=60).rev()) {
+                best[a][b] = best[a][b].max(best[a - weight][b - volume] + profit);
+            }
+        }
+        for (at, capacity) in [80.0, 60.0].into_iter().enumerate() {
+            model.add_row(Row::at_most(items.iter().map(|(var, sizes)| (*var, sizes[at] as f64)), capacity));
+        }
+        for switch in [1, seed as usize] {
+            let outcome = model.solve(&settings_with(switch), &Monitor::unlimited()).unwrap();
+            assert_eq!(outcome.status, Status::Optimal);
+            approx::assert_relative_eq!(outcome.objective.unwrap(), -best[80][60], max_relative = 1e-9);
+        }
+    }
+}
+
+/// Covers in which costs, and weights, differ by up to twelve orders of magnitude within one row.
+#[test]
+fn mixed_magnitudes_match_enumeration() {
+    for seed in seeds(400) {
+        let mut random = random::seeded(seed);
+        let mut draw = || f64::from(random.random_range(1..10)) * [1.0, 1.0, 1e3, 1e6, 1e12][random.random_range(0..5)];
+        let mut model = Model::new();
+        let vars: Vec<Var> = (0..8).map(|_| model.binary(draw())).collect();
+        let excess = model.continuous(1.0, 0.0, f64::INFINITY);
+        let cover = Row::at_least(vars.iter().map(|&var| (var, draw())).collect_vec(), draw() + draw());
+        let piece = Row::at_least(vars.iter().map(|&var| (var, draw())).chain([(excess, 1.0)]).collect_vec(), draw());
+        model.add_row(cover.clone());
+        model.add_row(piece.clone());
+        let value = |point: &[f64]| {
+            let point = [&point[..8], &[0.0]].concat();
+            (cover.violation(&point) <= 0.0).then(|| model.objective(&point) + piece.violation(&point).max(0.0))
+        };
+        let points = itertools::repeat_n([0.0, 1.0], 8).multi_cartesian_product();
+        let optimum = points.filter_map(|point| value(&point)).reduce(f64::min);
+        for solve in [Model::solve, Model::solve_with_cbc] {
+            let outcome = solve(&model, &Settings::default(), &Monitor::unlimited()).unwrap();
+            assert_eq!(
+                outcome.status,
+                if optimum.is_some() { Status::Optimal } else { Status::Infeasible },
+                "seed {seed}"
+            );
+            if let Some(optimum) = optimum {
+                let found = value(&outcome.solution.unwrap()).unwrap();
+                assert!(found <= optimum * (1.0 + 1e-9), "seed {seed}: {found} is not {optimum}");
+            }
+        }
+    }
+}
+
+#[test]
+fn the_root_alone_gives_its_lp() {
+    let mut model = Model::new();
+    let vars = [2.0, 2.0, 2.0, 8.0].map(|cost| model.binary(cost));
+    model.add_row(Row::at_least([(vars[0], 1.0), (vars[1], 1.0)], 1.0));
+    model.add_lazy_row(Row::at_least([(vars[1], 1.0), (vars[2], 1.0)], 1.0));
+    model.add_lazy_row(Row::at_least([(vars[0], 1.0), (vars[2], 1.0)], 1.0));
+    let mut settings = Settings::default();
+    settings.node_limit = 1;
+    let report = Search::new(&model, &settings).solve(&Monitor::unlimited()).unwrap();
+    assert_eq!((report.outcome.status, report.outcome.bound), (Status::Unknown, Some(4.0)));
+    let root = report.root.unwrap();
+    assert_eq!((root.bound, root.values, root.duals), (3.0, vec![0.5, 0.5, 0.5, 0.0], vec![1.0]));
+    assert_eq!((root.reduced_costs[vars[3]], root.cuts.len()), (8.0, 2));
+}
