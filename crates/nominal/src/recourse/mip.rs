@@ -1,0 +1,162 @@
+//! Replies, pairs of stages and worst cases from models.
+
+use itertools::Itertools;
+use robnet_core::engine::{Lp, LpStatus, Model, Row, Search, Settings};
+use robnet_core::{Error, Monitor, Outcome, Sense, Statistics, Status};
+
+use super::stages::{add_allowance, plan_at, usable_allowance};
+use super::{Plan, Problem, Reply, SecondStage, Stages};
+use crate::lp::{Formulation, element_vars, search, settings_for, solve_with_cuts};
+use crate::set::FeasibleSet;
+use crate::uncertainty::{CostSet, Scenario};
+
+/// A model with fewer variables is searched whole.
+const LEAST_FOR_CORE: usize = 600;
+/// The core has this many further columns for each that the LP uses.
+const CORE_FACTOR: usize = 6;
+const CORE_NODES: u64 = 2000;
+
+/// The optimum of the LP in which both stages and the adversary meet.
+#[derive(Debug, Clone)]
+pub(super) struct Saddle {
+    pub initial: Plan,
+    pub scenario: Scenario,
+}
+
+impl Problem {
+    /// The cheapest second stage near `initial` under `costs`, by branch-and-cut, or by an LP if the set is continuous.
+    pub fn reply_by_mip(&self, initial: &Plan, costs: &[f64], monitor: &Monitor) -> Result<Reply, Error> {
+        let mut stages = Stages::new(self, Some(initial));
+        let recovered = stages.add_recovery(true).recovered;
+        recovered.iter().zip(costs).for_each(|(&var, &cost)| stages.model.set_cost(var, cost));
+        let outcome = if self.set.is_continuous() {
+            match solve_lp(&stages, monitor, |lp| plan_at(&self.set, &recovered, lp.values()))? {
+                // A first stage that is feasible only within the tolerance may have no other neighbour.
+                outcome if outcome.status == Status::Infeasible => return Ok(Reply::best(initial.clone(), costs)),
+                outcome => outcome,
+            }
+        } else {
+            let price = |point: &[f64]| {
+                let plan = plan_at(&self.set, &recovered, point);
+                Ok(self
+                    .set
+                    .check(&plan.elements())
+                    .is_ok()
+                    .then(|| (plan.cost(costs), plan))
+                    .map(|(cost, plan)| (plan, cost)))
+            };
+            let settings = settings_for(&self.set);
+            let start = Search::new(&stages.model, &settings).start(initial.clone(), initial.cost(costs));
+            search(start, &stages.formulations, price, &monitor.for_subproblem())?.outcome
+        };
+        Ok(Reply::of(outcome, initial, costs))
+    }
+
+    /// The worst scenario of a polytope against a second stage that need not be integral, and the first
+    /// stage, which is not integral either unless it is `fixed`. The value leaves out the cost of a fixed one.
+    pub(super) fn saddle(
+        &self,
+        costs: &CostSet,
+        fixed: Option<&Plan>,
+        second_stage: SecondStage,
+        monitor: &Monitor,
+    ) -> Result<Outcome<Saddle>, Error> {
+        let mut stages = Stages::new(self, fixed);
+        let second = second_stage(&mut stages);
+        let charges = stages.charge_worst_cost(costs, &second.recovered, [0.0, f64::INFINITY]);
+        solve_lp(&stages, monitor, |lp| {
+            let increases = charges.excesses.iter().map(|excess| excess.map_or(0.0, |(_, row)| lp.duals()[row]));
+            Saddle { initial: stages.first_plan(lp.values()), scenario: costs.clamped(increases.collect()) }
+        })
+    }
+
+    /// Every element is bought for the first stage alone, for the second alone, or for both, so no row links the stages.
+    pub(super) fn pair_by_mip(
+        &self,
+        costs: &[f64],
+        reductions: bool,
+        monitor: &Monitor,
+    ) -> Result<Outcome<[Plan; 2]>, Error> {
+        if self.set.is_continuous() {
+            let mut stages = Stages::new(self, None);
+            let recovered = stages.add_recovery(false).recovered;
+            recovered.iter().zip(costs).for_each(|(&var, &cost)| stages.model.set_cost(var, cost));
+            return solve_lp(&stages, monitor, |lp| {
+                [stages.first_plan(lp.values()), plan_at(&self.set, &recovered, lp.values())]
+            });
+        }
+        let mut model = Model::new();
+        let first = element_vars(&self.set, &mut model, true, |element| self.initial_costs[element]);
+        let second = element_vars(&self.set, &mut model, true, |element| costs[element]);
+        let both = element_vars(&self.set, &mut model, true, |element| self.initial_costs[element] + costs[element]);
+        let (weights, limit) = match self.replacements() {
+            Some(replacements) => ([1.0, 0.0], replacements as f64),
+            None => (self.distance.weights(), usable_allowance(self, None)),
+        };
+        let allowance = add_allowance(self, &mut model, &[&first[..], &both].concat());
+        let changes = [&first, &second]
+            .into_iter()
+            .zip(weights)
+            .flat_map(|(vars, weight)| vars.iter().map(move |&var| (var, weight)));
+        model.add_row(Row::at_most(changes.chain(allowance.map(|var| (var, -1.0))), limit));
+        let stages = [first, second].map(|own| Formulation::of_sums(&self.set, &mut model, vec![own, both.clone()]));
+
+        let price = |point: &[f64]| {
+            let pair = stages.each_ref().map(|stage| stage.chosen(point));
+            let is_feasible = pair.iter().all(|chosen| self.set.check(chosen).is_ok());
+            let pair = pair.map(Plan::of_elements);
+            let value = pair[0].cost(&self.initial_costs) + pair[1].cost(costs);
+            Ok(is_feasible.then_some((pair, value)))
+        };
+        let mut settings = settings_for(&self.set);
+        settings.generic_cuts |= matches!(self.set, FeasibleSet::Knapsack(_));
+        let run = |model: &Model, settings: &Settings, start: Option<([Plan; 2], f64)>| {
+            let start =
+                start.into_iter().fold(Search::new(model, settings), |search, (pair, value)| search.start(pair, value));
+            search(start, &stages, price, &monitor.for_subproblem())
+        };
+        if !reductions || model.var_count() < LEAST_FOR_CORE {
+            return Ok(run(&model, &settings, None)?.outcome);
+        }
+
+        // Most columns of a large model are far too dear. The cheapest give a solution that rules out the rest.
+        let mut lp = Lp::new(&model)?;
+        match solve_with_cuts(&mut lp, &stages, monitor)? {
+            LpStatus::Optimal => {}
+            LpStatus::Infeasible => return Ok(Outcome::infeasible()),
+            _ => return Ok(Outcome::unknown(f64::NEG_INFINITY)),
+        }
+        let mut core = model.clone();
+        let used = lp.values().iter().filter(|&&value| value > 0.0).count();
+        let by_price = model.vars().filter(|&var| lp.values()[var] <= 0.0 && Some(var) != allowance);
+        let by_price = by_price.sorted_by(|&a, &b| lp.reduced_costs()[a].total_cmp(&lp.reduced_costs()[b]));
+        by_price.skip(CORE_FACTOR * used).for_each(|var| core.set_bounds(var, 0.0, 0.0));
+        let mut brief = settings.clone();
+        brief.node_limit = CORE_NODES;
+        let found = run(&core, &brief, None)?.outcome;
+        let room = found.objective.map_or(f64::INFINITY, |value| value - lp.bound());
+        model.vars().filter(|&var| lp.reduced_costs()[var] > room).for_each(|var| model.set_bounds(var, 0.0, 0.0));
+        settings.lower_bound = lp.bound();
+        let mut outcome = run(&model, &settings, found.solution.zip(found.objective))?.outcome;
+        outcome.statistics.absorb(&found.statistics);
+        Ok(outcome)
+    }
+}
+
+/// Solves the relaxation of `stages`, and has `read` take the solution from it.
+pub(super) fn solve_lp<S>(
+    stages: &Stages,
+    monitor: &Monitor,
+    read: impl FnOnce(&Lp) -> S,
+) -> Result<Outcome<S>, Error> {
+    let mut lp = Lp::new(&stages.model)?;
+    let outcome = match solve_with_cuts(&mut lp, &stages.formulations, monitor)? {
+        LpStatus::Optimal => Outcome::bounded(read(&lp), lp.objective(), lp.objective(), Sense::Minimise),
+        LpStatus::Infeasible => Outcome::infeasible(),
+        LpStatus::Unbounded => Outcome::unbounded(),
+        _ => Outcome::unknown(f64::NEG_INFINITY),
+    };
+    let mut statistics = Statistics::default();
+    statistics.count("lp_iterations", lp.iterations());
+    Ok(outcome.with_statistics(statistics))
+}

@@ -1,0 +1,124 @@
+//! The adversary with a polytope: an LP over the replies met so far (Hradovich, algorithm 3.1).
+//!
+//! The LP's own scenarios jump about, so replies are asked for between them and the best scenario known.
+
+use itertools::Itertools;
+use robnet_core::Error;
+use robnet_core::engine::{Lp, LpStatus, Model, Row, Var};
+
+use super::{Adversary, Plan, Reply};
+use crate::uncertainty::Scenario;
+
+/// The share of the way from the best scenario to the LP's at which the next reply is asked for.
+const FIRST_STEP: f64 = 0.2;
+/// A reply leaves the LP once it has had no weight in this many solves.
+const MOST_IDLE: u32 = 30;
+
+struct Pooled {
+    reply: Reply,
+    idle: u32,
+}
+
+/// Maximises what the cheapest pooled reply costs. Rows are written relative to one reply, which keeps them sparse.
+struct Pool<'a> {
+    lp: Lp,
+    nominal: &'a [f64],
+    increases: Vec<Var>,
+    base: Reply,
+    /// What the cheapest reply costs more than the base.
+    margin: Var,
+    first_row: usize,
+    replies: Vec<Pooled>,
+}
+
+impl Pool<'_> {
+    /// False if the reply is in the pool already.
+    fn add(&mut self, reply: Reply) -> bool {
+        if self.replies.iter().any(|known| known.reply.offset <= reply.offset && known.reply.plan == reply.plan) {
+            return false;
+        }
+        let changes = reply.plan.minus(&self.base.plan).collect_vec();
+        let nominal: f64 = changes.iter().map(|&(element, change)| change * self.nominal[element]).sum();
+        let terms = changes.into_iter().map(|(element, change)| (self.increases[element], -change));
+        self.lp.add_row(Row::at_most(terms.chain([(self.margin, 1.0)]), nominal + reply.offset - self.base.offset));
+        self.replies.push(Pooled { reply, idle: 0 });
+        true
+    }
+
+    /// The replies that bound the last solve, with their weights.
+    fn mix(&self) -> Vec<(f64, Plan)> {
+        let weights =
+            self.lp.duals()[self.first_row..].iter().map(|dual| -dual).zip(&self.replies).filter(|pair| pair.0 > 1e-12);
+        let total: f64 = weights.clone().map(|pair| pair.0).sum();
+        weights.map(|(weight, pooled)| (weight / total, pooled.reply.plan.clone())).collect()
+    }
+
+    fn drop_idle(&mut self) {
+        for (pooled, dual) in self.replies.iter_mut().zip(&self.lp.duals()[self.first_row..]) {
+            pooled.idle = if *dual == 0.0 { pooled.idle + 1 } else { 0 };
+        }
+        if self.replies.iter().filter(|pooled| pooled.idle > MOST_IDLE).count() > MOST_IDLE as usize {
+            let (first_row, replies) = (self.first_row, &self.replies);
+            self.lp.retain_rows(|row| row < first_row || replies[row - first_row].idle <= MOST_IDLE);
+            self.replies.retain(|pooled| pooled.idle <= MOST_IDLE);
+        }
+    }
+}
+
+impl Adversary<'_> {
+    pub(super) fn pool_replies(&mut self) -> Result<(), Error> {
+        let (costs, base) = (self.costs, self.worst.reply.clone());
+        let mut model = Model::new();
+        let increases = costs.add_increases(&mut model);
+        base.plan.entries().for_each(|(element, value)| model.set_cost(increases[element], -value));
+        model.set_offset(-base.offset - base.plan.cost(costs.nominal()));
+        let margin = model.continuous(-1.0, f64::NEG_INFINITY, f64::INFINITY);
+        let (lp, first_row) = (Lp::new(&model)?, model.rows().len());
+        let mut pool = Pool { lp, nominal: costs.nominal(), increases, base, margin, first_row, replies: Vec::new() };
+        self.known.drain(..).for_each(|reply| _ = pool.add(reply));
+
+        while !self.is_done() {
+            match pool.lp.solve(self.monitor)? {
+                LpStatus::Optimal => {}
+                LpStatus::Stopped => break,
+                status => return Err(Error::SolverFailed(format!("the adversary's LP ended as {status:?}"))),
+            }
+            let upper = -pool.lp.objective();
+            let target = pool.increases.iter().map(|&var| pool.lp.values()[var]).collect_vec();
+            // Dropping only after progress keeps the same replies from coming and going for ever.
+            if upper < self.worst.upper {
+                (self.worst.upper, self.worst.mix) = (upper, pool.mix());
+                pool.drop_idle();
+            }
+            self.cap(upper);
+            self.cut_off(&mut pool, &target, upper)?;
+        }
+        Ok(())
+    }
+
+    /// Walks from the best scenario towards the LP's, which promises `upper`, until a reply refutes that.
+    fn cut_off(&mut self, pool: &mut Pool, target: &[f64], upper: f64) -> Result<(), Error> {
+        let mut step = FIRST_STEP;
+        let target_costs = self.costs.costs(&Scenario::Increases(target.to_vec()));
+        while !self.is_done() {
+            let Scenario::Increases(best) = &self.worst.scenario else { break };
+            let between = best.iter().zip(target).map(|(best, target)| (1.0 - step) * best + step * target).collect();
+            let reply = self.query(&self.costs.clamped(between))?;
+            let shortfall = upper - reply.offset - reply.plan.cost(&target_costs);
+            let refutes = shortfall > 1e-11 * (reply.offset.abs() + reply.plan.magnitude(&target_costs));
+            let is_proved = reply.is_proved();
+            if pool.add(reply) && refutes {
+                break;
+            }
+            if step == 1.0 {
+                // The LP's scenario keeps its promise, up to the LP's tolerance.
+                self.worst.is_proved = is_proved;
+                if !is_proved && !self.monitor.should_stop() {
+                    return Err(Error::SolverFailed("a reply could not be proved best".to_owned()));
+                }
+            }
+            step = (2.5 * step).min(1.0);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,210 @@
+//! The data of the model, and its two problems without an adversary.
+
+use itertools::Itertools;
+use robnet_core::{Error, Monitor, Outcome, Sense, Statistics, check};
+use serde::{Deserialize, Serialize};
+
+use super::{Encoding, Plan, Reply};
+use crate::set::{CountRow, FeasibleSet, indicator};
+use crate::sum;
+use crate::uncertainty::CostSet;
+
+/// How the change from the first stage to the second is measured.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Distance {
+    /// The elements that the second stage adds.
+    Inclusion,
+    /// The elements that the second stage drops.
+    Exclusion,
+    /// Both; for real values, the sum of the absolute changes.
+    Symmetric,
+}
+
+impl Distance {
+    /// What a dropped element counts for, and what an added one does: 0 or 1.
+    pub fn weights(self) -> [f64; 2] {
+        [f64::from(self != Self::Inclusion), f64::from(self != Self::Exclusion)]
+    }
+}
+
+/// How far the second stage may be from the first.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum Recovery {
+    /// This distance.
+    Limit(f64),
+    /// This share of the number of elements in the first stage, rounded down.
+    Fraction(f64),
+}
+
+impl Recovery {
+    /// The distance allowed from a first stage of this `size`.
+    pub fn allowance(self, size: f64) -> f64 {
+        match self {
+            Self::Limit(limit) => limit,
+            // 0.7 of 10 must be 7, however the product rounds.
+            Self::Fraction(share) => (share * size + 1e-9).floor(),
+        }
+    }
+}
+
+/// A feasible set with the costs of both stages and the limit on the change between them.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Problem {
+    /// What either stage may choose.
+    pub set: FeasibleSet,
+    /// The first-stage cost of each element.
+    pub initial_costs: Vec<f64>,
+    /// The second-stage costs that the adversary may pick.
+    pub costs: CostSet,
+    /// How change is measured.
+    pub distance: Distance,
+    /// How much change is allowed.
+    pub recovery: Recovery,
+    /// The first stage, if it is given and not to be chosen.
+    pub initial: Option<Plan>,
+}
+
+impl Problem {
+    /// A problem without recovery, for checked costs with an entry for each element of `set`.
+    pub fn new(set: FeasibleSet, initial_costs: Vec<f64>, costs: CostSet, distance: Distance) -> Self {
+        Self { set, initial_costs, costs, distance, recovery: Recovery::Limit(0.0), initial: None }
+    }
+
+    /// Checks and sets the recovery. A limit must be whole unless the set is continuous.
+    pub fn set_recovery(&mut self, recovery: Recovery) -> Result<(), Error> {
+        match recovery {
+            Recovery::Limit(limit) if self.set.is_continuous() => drop(check::non_negative(limit, "recovery")?),
+            Recovery::Limit(limit) => drop(crate::file::Whole::check(limit, "recovery")?),
+            Recovery::Fraction(share) if (0.0..=1.0).contains(&share) => {}
+            Recovery::Fraction(share) => {
+                return Err(Error::invalid("recovery_fraction", format_args!("{share} is not from 0 to 1")));
+            }
+        }
+        self.recovery = recovery;
+        Ok(())
+    }
+
+    /// Checks and fixes the first stage.
+    pub fn set_initial(&mut self, initial: &impl Encoding) -> Result<(), Error> {
+        self.initial = Some(initial.decode(&self.set).map_err(|error| match error {
+            Error::InfeasibleSolution(reason) => {
+                Error::invalid("initial", format_args!("it is not feasible: {reason}"))
+            }
+            other => other,
+        })?);
+        Ok(())
+    }
+
+    /// If all solutions have the same size, the number of elements that the second stage may replace.
+    pub fn replacements(&self) -> Option<usize> {
+        let size = self.set.cardinality()?;
+        let [dropped, added] = self.distance.weights();
+        Some(((self.recovery.allowance(size as f64) / (dropped + added)) as usize).min(size))
+    }
+
+    /// Passes if `recovered` is near enough to `initial`.
+    pub(super) fn check_near(&self, initial: &Plan, recovered: &Plan) -> Result<(), String> {
+        let [dropped, added] = self.distance.weights();
+        let distance = sum(recovered
+            .minus(initial)
+            .map(|(_, change)| if change > 0.0 { added * change } else { -dropped * change }));
+        let allowance = self.recovery.allowance(initial.size());
+        let slack = if self.set.is_continuous() { 1e-7 * (initial.size() + recovered.size()) } else { 0.0 };
+        match distance <= allowance + slack {
+            true => Ok(()),
+            false => Err(format!("it is at distance {distance} from the first stage, and the limit is {allowance}")),
+        }
+    }
+
+    /// Whether keeping the first stage is always a best reply.
+    pub fn is_rigid(&self) -> bool {
+        match (&self.set, self.replacements()) {
+            // A second change is needed to close the cycle, unless two cells are parallel.
+            (FeasibleSet::Assignments(assignments), Some(1)) => assignments.cells().iter().all_unique(),
+            (_, Some(replacements)) => replacements == 0,
+            _ if self.recovery.allowance(self.set.element_count() as f64) > 0.0 => false,
+            (FeasibleSet::Paths(_), _) => true,
+            _ if self.distance == Distance::Exclusion => self.costs.nominal().iter().all(|&cost| cost >= 0.0),
+            _ => self.distance == Distance::Symmetric,
+        }
+    }
+
+    /// Whether every solution is near every other.
+    pub fn is_free(&self) -> bool {
+        let [dropped, added] = self.distance.weights();
+        match (&self.set, self.recovery) {
+            _ if self.set.cardinality().is_some() => self.replacements() == self.set.cardinality(),
+            (FeasibleSet::Continuous(_), _) => false,
+            (_, Recovery::Fraction(share)) => share == 1.0 && self.distance == Distance::Exclusion,
+            (FeasibleSet::Paths(paths), Recovery::Limit(limit)) => {
+                limit >= (dropped + added) * (paths.node_count() - 1) as f64
+            }
+            (_, Recovery::Limit(limit)) => limit >= self.set.element_count() as f64,
+        }
+    }
+
+    /// The cheapest second stage near `initial` under `costs`, by the fastest method for the set.
+    pub fn reply(&self, initial: &Plan, costs: &[f64], monitor: &Monitor) -> Result<Reply, Error> {
+        let start = initial.elements();
+        let outcome = match (&self.set, self.replacements()) {
+            (FeasibleSet::Bases(bases), Some(limit)) => {
+                return Ok(Reply::best(Plan::of_elements(bases.cheapest_near(&start, limit, costs)), costs));
+            }
+            (FeasibleSet::Assignments(assignments), Some(limit)) => {
+                assignments.cheapest_near(&start, limit, costs, monitor)
+            }
+            (FeasibleSet::Knapsack(knapsack), _) => {
+                let [dropped, added] = self.distance.weights().map(|weight| weight as i32);
+                let steps = indicator(costs.len(), &start)
+                    .into_iter()
+                    .map(|kept| if kept { -dropped } else { added })
+                    .collect();
+                let allowance = self.recovery.allowance(initial.size()).min(costs.len() as f64) as i32;
+                let row = CountRow { steps, most: allowance - dropped * start.len() as i32, known: start };
+                knapsack.cheapest(costs, Some(&row), monitor)
+            }
+            _ if self.is_rigid() => return Ok(Reply::best(initial.clone(), costs)),
+            _ => return self.reply_by_mip(initial, costs, monitor),
+        };
+        let reply = Reply::of(outcome.map(Plan::of_elements), initial, costs);
+        if reply.is_proved() || monitor.should_stop() { Ok(reply) } else { self.reply_by_mip(initial, costs, monitor) }
+    }
+
+    /// The best pair of stages when the second-stage `costs` are known in advance.
+    ///
+    /// Matroids take shortest augmenting paths, within minors if `reductions` is set; the other sets a MIP.
+    pub fn cheapest_pair(
+        &self,
+        costs: &[f64],
+        reductions: bool,
+        monitor: &Monitor,
+    ) -> Result<Outcome<[Plan; 2]>, Error> {
+        let (FeasibleSet::Bases(bases), Some(limit)) = (&self.set, self.replacements()) else {
+            return self.pair_by_mip(costs, reductions, monitor);
+        };
+        let Some(found) = bases.cheapest_pair([&self.initial_costs, costs], limit, reductions, monitor) else {
+            return Ok(Outcome::infeasible());
+        };
+        let mut statistics = Statistics::default();
+        statistics.count("augmentations", found.savings.len() as u64);
+        statistics.count("passes", found.passes.ceil() as u64);
+        let pair = found.pair.map(Plan::of_elements);
+        let value = pair[0].cost(&self.initial_costs) + pair[1].cost(costs);
+        Ok(Outcome::bounded(pair, value, value - found.unexplored, Sense::Minimise).with_statistics(statistics))
+    }
+}
+
+#[cfg(not(feature = "lp"))]
+impl Problem {
+    fn reply_by_mip(&self, _: &Plan, _: &[f64], _: &Monitor) -> Result<Reply, Error> {
+        crate::needs_lp()
+    }
+
+    fn pair_by_mip(&self, _: &[f64], _: bool, _: &Monitor) -> Result<Outcome<[Plan; 2]>, Error> {
+        crate::needs_lp()
+    }
+}

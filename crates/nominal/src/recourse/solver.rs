@@ -1,0 +1,342 @@
+//! The best first stage so far, the bound, and the steps that improve them.
+
+use std::collections::BTreeMap;
+
+use itertools::Itertools;
+use robnet_core::{Error, Monitor, OPTIMALITY_TOLERANCE, Outcome, Sense, Statistics, Status};
+
+use super::{Adversary, Encoding, Plan, Problem, Reply, Solution, WorstCase};
+use crate::set::FeasibleSet;
+use crate::uncertainty::{CostSet, Scenario};
+
+/// The worst cases of this many earlier first stages are tried against the next.
+const REMEMBERED_SCENARIOS: usize = 4;
+
+/// Finds the cheapest second stage near a first under given costs, as [`Problem::reply`] does.
+pub type Replier<'a> = &'a dyn Fn(&Plan, &[f64], &Monitor) -> Result<Reply, Error>;
+
+/// A first stage and what is known about its worst case.
+pub(super) struct Candidate {
+    pub initial: Plan,
+    pub worst: WorstCase,
+    /// An upper bound on its objective, and the objective itself if the worst case is proved.
+    pub value: f64,
+}
+
+/// One solve of a [`Problem`]. A method is a sequence of its steps, and ends with [`finish`](Self::finish).
+///
+/// Every step keeps to the monitor, and does nothing once the problem [is settled](Self::is_settled).
+pub struct Solver<'a> {
+    pub(super) problem: &'a Problem,
+    /// The problem's costs, simplified.
+    pub(super) costs: CostSet,
+    pub(super) monitor: &'a Monitor,
+    pub(super) reductions: bool,
+    replier: Option<Replier<'a>>,
+    accuracy: f64,
+    pub(super) best: Option<Candidate>,
+    pub(super) bound: f64,
+    /// Infeasible or unbounded, once that is proved.
+    pub(super) verdict: Option<Status>,
+    /// A lower bound on the objective of each 0/1 first stage that has been evaluated.
+    pub(super) evaluated: BTreeMap<Vec<usize>, f64>,
+    scenarios: Vec<Scenario>,
+    pub(super) statistics: Statistics,
+}
+
+impl<'a> Solver<'a> {
+    /// A solve that knows nothing yet. With `reductions` it takes shortcuts that change the time, never the optimum.
+    pub fn new(problem: &'a Problem, reductions: bool, monitor: &'a Monitor) -> Self {
+        Self {
+            problem,
+            costs: problem.costs.simplified(),
+            monitor,
+            reductions,
+            replier: None,
+            accuracy: if problem.initial.is_some() { monitor.gap() } else { 0.0 },
+            best: None,
+            bound: f64::NEG_INFINITY,
+            verdict: None,
+            evaluated: BTreeMap::new(),
+            scenarios: Vec::new(),
+            statistics: Statistics::default(),
+        }
+    }
+
+    /// Uses `replier` in place of [`Problem::reply`].
+    #[must_use]
+    pub fn with_replier(self, replier: Replier<'a>) -> Self {
+        Self { replier: Some(replier), ..self }
+    }
+
+    /// Ends an evaluation when its bounds are within this share of each other. For methods that prove nothing.
+    #[must_use]
+    pub fn with_accuracy(self, accuracy: f64) -> Self {
+        Self { accuracy: accuracy.max(self.accuracy), ..self }
+    }
+
+    /// The problem's costs, [simplified](CostSet::simplified).
+    pub fn costs(&self) -> &CostSet {
+        &self.costs
+    }
+
+    /// The counters of the solve.
+    pub fn statistics(&mut self) -> &mut Statistics {
+        &mut self.statistics
+    }
+
+    /// An upper bound on the objective of the best first stage; infinite if there is none.
+    pub fn objective(&self) -> f64 {
+        self.best.as_ref().map_or(f64::INFINITY, |best| best.value)
+    }
+
+    /// Only a first stage below this is worth finding.
+    pub(super) fn target(&self) -> f64 {
+        within_gap(self.objective(), self.monitor)
+    }
+
+    /// Whether the answer is known, to the gap that was asked for.
+    pub fn is_settled(&self) -> bool {
+        let target = self.target();
+        self.verdict.is_some()
+            || (target.is_finite() && self.bound >= target - OPTIMALITY_TOLERANCE / 2.0 * target.abs())
+    }
+
+    /// Records that no first stage is below `bound`.
+    pub fn raise_bound(&mut self, bound: f64) {
+        self.bound = self.bound.max(bound);
+        self.monitor.report(self.objective(), self.bound.min(self.objective()));
+    }
+
+    /// Records the bound of a relaxation, or that it has no solution.
+    pub fn learn_from<S>(&mut self, relaxation: &Outcome<S>) {
+        self.statistics.absorb(&relaxation.statistics);
+        self.verdict = self.verdict.or((relaxation.status == Status::Infeasible).then_some(Status::Infeasible));
+        self.raise_bound(relaxation.bound.unwrap_or(f64::NEG_INFINITY));
+    }
+
+    fn keep(&mut self, initial: Plan, worst: WorstCase) {
+        let value = initial.cost(&self.problem.initial_costs) + worst.upper;
+        let is_firmer =
+            |best: &Candidate| !best.worst.is_proved && worst.is_proved && value <= best.value + 1e-12 * value.abs();
+        if self.best.as_ref().is_none_or(|best| value < best.value || is_firmer(best)) {
+            self.best = Some(Candidate { initial, worst, value });
+            self.raise_bound(f64::NEG_INFINITY);
+        }
+    }
+
+    /// Offers a first stage with a second that is near it, priced as if that could not be changed.
+    pub fn offer_pair(&mut self, [initial, recovered]: [Plan; 2]) -> Result<(), Error> {
+        self.keep(initial, WorstCase::against_fixed(&self.costs, recovered)?);
+        Ok(())
+    }
+
+    /// Takes `found`, the best pair when the adversary has [only one scenario](CostSet::only_scenario).
+    pub fn accept_pair(&mut self, found: Outcome<[Plan; 2]>) -> Result<(), Error> {
+        self.learn_from(&found);
+        if found.status == Status::Unbounded {
+            self.verdict = Some(Status::Unbounded);
+        }
+        if let Some([initial, recovered]) = found.solution {
+            let mut worst = WorstCase::against_fixed(&self.costs, recovered)?;
+            if found.status == Status::Optimal {
+                (worst.reply.bound, worst.is_proved) = (worst.upper, true);
+            }
+            self.keep(initial, worst);
+            if found.status == Status::Optimal {
+                self.bound = self.objective();
+            }
+        }
+        Ok(())
+    }
+
+    /// A cheapest solution of the feasible set under the first-stage costs plus `more`.
+    pub(super) fn cheapest_with(&self, more: &[f64]) -> Result<Outcome<Plan>, Error> {
+        let costs = self.problem.initial_costs.iter().zip(more).map(|(first, second)| first + second).collect_vec();
+        Ok(self.problem.set.minimise(&costs, self.monitor)?.map(Plan::of_elements))
+    }
+
+    /// Finds out whether a 0/1 set has a solution, and offers one.
+    pub fn start(&mut self) -> Result<(), Error> {
+        if self.best.is_some() || self.verdict.is_some() || self.problem.set.is_continuous() {
+            return Ok(());
+        }
+        let found = self.cheapest_with(&self.costs.costs(&self.costs.first_scenario()))?;
+        self.verdict = (found.status == Status::Infeasible).then_some(Status::Infeasible);
+        found.solution.map_or(Ok(()), |plan| self.offer_pair([plan.clone(), plan]))
+    }
+
+    /// [Starts](Self::start), and bounds the optimum by letting each stage of a 0/1 set choose on its own.
+    pub fn start_with_bound(&mut self) -> Result<(), Error> {
+        self.start()?;
+        if !self.is_settled() && !self.problem.set.is_continuous() {
+            let least = |costs: &[f64]| {
+                Ok::<_, Error>(self.problem.set.minimise(costs, self.monitor)?.bound.unwrap_or(f64::NEG_INFINITY))
+            };
+            self.raise_bound(
+                least(&self.problem.initial_costs)? + least(&self.costs.costs(&self.costs.first_scenario()))?,
+            );
+        }
+        Ok(())
+    }
+
+    /// Solves the problem in which `scenario` is known in advance, which bounds the optimum.
+    pub fn anticipate(&mut self, scenario: &Scenario) -> Result<Outcome<[Plan; 2]>, Error> {
+        let found = self.problem.cheapest_pair(&self.costs.costs(scenario), self.reductions, self.monitor)?;
+        self.learn_from(&found);
+        found.solution.iter().try_for_each(|pair| self.offer_pair(pair.clone()))?;
+        Ok(found)
+    }
+
+    /// Solves the problem if it falls apart into easier ones, and says whether it does: when the first stage is
+    /// given, when the adversary has one scenario, and with `reductions` when all recovery or none is allowed.
+    pub fn solve_if_simple(&mut self) -> Result<bool, Error> {
+        let problem = self.problem;
+        if let Some(initial) = &problem.initial {
+            self.evaluate_given(initial, None)?;
+        } else if self.reductions && self.solve_if_rigid()? {
+        } else if let Some(scenario) = self.costs.only_scenario() {
+            if !matches!(problem.set, FeasibleSet::Bases(_)) {
+                self.start_with_bound()?;
+            }
+            if !self.is_settled() {
+                self.accept_pair(problem.cheapest_pair(
+                    &self.costs.costs(&scenario),
+                    self.reductions,
+                    self.monitor,
+                )?)?;
+            }
+        } else if self.reductions && problem.is_free() {
+            let first = problem.set.minimise(&problem.initial_costs, self.monitor)?;
+            self.verdict = (first.status == Status::Infeasible).then_some(Status::Infeasible);
+            if let Some(initial) = first.solution.map(Plan::of_elements) {
+                let worst = self.worst_case(&initial, f64::INFINITY, None)?;
+                self.bound = self.bound.max(first.bound.unwrap_or(f64::NEG_INFINITY) + worst.reply.bound);
+                self.keep(initial, worst);
+            }
+        } else {
+            return Ok(false);
+        }
+        Ok(true)
+    }
+
+    /// Evaluates the first stage that the problem fixes. `clue` is a scenario to try first, with a value that
+    /// no scenario exceeds.
+    pub fn evaluate_given(&mut self, initial: &Plan, clue: Option<(Scenario, f64)>) -> Result<(), Error> {
+        let worst = self.worst_case(initial, f64::INFINITY, clue)?;
+        self.bound = self.bound.max(initial.cost(&self.problem.initial_costs) + worst.reply.bound);
+        self.keep(initial.clone(), worst);
+        Ok(())
+    }
+
+    /// Evaluates `initial` until it is the best first stage or shown not to be, unless that has been done.
+    pub fn consider(&mut self, initial: &Plan) -> Result<(), Error> {
+        if self.verdict.is_none() && !self.evaluated.contains_key(&initial.elements()) {
+            self.challenge(initial, None)?;
+        }
+        Ok(())
+    }
+
+    /// Evaluates `initial` in that way, and returns the worst scenario met with the objective that it proves.
+    pub(super) fn challenge(
+        &mut self,
+        initial: &Plan,
+        clue: Option<(Scenario, f64)>,
+    ) -> Result<(Scenario, f64), Error> {
+        let first_cost = initial.cost(&self.problem.initial_costs);
+        let is_best = self.best.as_ref().is_some_and(|best| best.initial == *initial);
+        let worst = self.worst_case(initial, if is_best { f64::INFINITY } else { self.target() - first_cost }, clue)?;
+        let (scenario, lower) = (worst.scenario.clone(), first_cost + worst.reply.bound);
+        if !self.problem.set.is_continuous() {
+            self.evaluated.insert(initial.elements(), lower);
+        }
+        self.scenarios.retain(|known| *known != scenario);
+        self.scenarios.truncate(REMEMBERED_SCENARIOS - 1);
+        self.scenarios.insert(0, scenario.clone());
+        self.keep(initial.clone(), worst);
+        Ok((scenario, lower))
+    }
+
+    pub(super) fn reply(&self, initial: &Plan, costs: &[f64]) -> Result<Reply, Error> {
+        match self.replier {
+            Some(replier) => replier(initial, costs, self.monitor),
+            None => self.problem.reply(initial, costs, self.monitor),
+        }
+    }
+
+    /// The worst case for `initial`, or any scenario whose best reply costs `enough`.
+    pub(super) fn worst_case(
+        &mut self,
+        initial: &Plan,
+        enough: f64,
+        clue: Option<(Scenario, f64)>,
+    ) -> Result<WorstCase, Error> {
+        let mut respond = |costs: &[f64]| self.reply(initial, costs);
+        let mut adversary =
+            Adversary::new(&self.costs, (initial, 0.0), &mut respond, self.monitor)?.until(enough, self.accuracy);
+        if self.costs.only_scenario().is_none() {
+            if let Some((scenario, upper)) = clue {
+                adversary.hint(&scenario)?;
+                adversary.cap(upper);
+            }
+            if !self.problem.is_rigid() {
+                self.scenarios.iter().try_for_each(|scenario| adversary.hint(scenario))?;
+                adversary.hint(&self.costs.first_scenario())?;
+            }
+            adversary.hint(&self.costs.worst_for(initial)?)?;
+            #[cfg(feature = "lp")]
+            self.hint_by_relaxation(initial, &mut adversary)?;
+        }
+        let worst = adversary.search()?;
+        self.statistics.count("evaluations", 1);
+        self.statistics.count("replies", worst.replies);
+        Ok(worst)
+    }
+
+    /// The outcome of the solve: the best first stage, with its worst case.
+    pub fn finish<P: Encoding>(mut self) -> Result<Outcome<Solution<P>>, Error> {
+        let unevaluated = self.best.as_ref().filter(|best| !best.worst.is_proved && best.worst.replies == 0);
+        if let Some(initial) = unevaluated.filter(|_| !self.monitor.should_stop()).map(|best| best.initial.clone()) {
+            self.consider(&initial)?;
+        }
+        let outcome = match (self.verdict, &self.best) {
+            (Some(Status::Unbounded), _) => Outcome::unbounded(),
+            (Some(_), _) => Outcome::infeasible(),
+            (None, None) => Outcome::unknown(self.bound),
+            (None, Some(best)) => {
+                let solution = Solution::guaranteed(self.problem, &best.initial, &best.worst)?;
+                let objective = solution.objective();
+                // With costs of both signs the objective may be far smaller than its rounding error suggests.
+                let noise =
+                    1e-12 * (solution.initial_cost.abs() + best.worst.reply.plan.magnitude(self.costs.nominal()));
+                let bound = if self.bound >= objective - noise { objective } else { self.bound };
+                Outcome::bounded(solution, objective, bound, Sense::Minimise)
+            }
+        };
+        Ok(self.monitor.finish(outcome.with_statistics(self.statistics)))
+    }
+
+    /// The outcome from the adversary's side: the worst scenario found for the given first stage, and an upper bound.
+    pub fn finish_as_adversary<P: Encoding>(self) -> Outcome<Solution<P>> {
+        let outcome = match &self.best {
+            Some(best) if best.worst.reply.is_proved() => {
+                let solution =
+                    Solution::in_scenario(self.problem, &best.initial, &best.worst.scenario, &best.worst.reply.plan);
+                let objective = solution.objective();
+                Outcome::bounded(
+                    solution,
+                    objective,
+                    if best.worst.is_proved { objective } else { best.value },
+                    Sense::Maximise,
+                )
+            }
+            _ => Outcome::unknown(self.objective()),
+        };
+        self.monitor.finish(outcome.with_statistics(self.statistics))
+    }
+}
+
+/// The value below which a solution would leave `objective` outside the gap that `monitor` allows.
+pub(super) fn within_gap(objective: f64, monitor: &Monitor) -> f64 {
+    if objective.is_finite() { objective - 0.999 * monitor.gap().min(1.0) * objective.abs() } else { objective }
+}

@@ -1,0 +1,214 @@
+//! The two stages as parts of a model.
+
+use itertools::Itertools;
+use robnet_core::engine::{Model, Row, Var};
+
+use super::{Plan, Problem, Recovery};
+use crate::lp::{Formulation, element_vars};
+use crate::set::FeasibleSet;
+use crate::uncertainty::CostSet;
+
+/// The variables of a second stage.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Second {
+    /// The value of each element.
+    pub recovered: Vec<Var>,
+    /// What it has in common with the first stage: for each element, unless the first stage is fixed.
+    pub kept: Vec<Var>,
+}
+
+impl Second {
+    /// A second stage with these variables.
+    pub fn new(recovered: Vec<Var>, kept: Vec<Var>) -> Self {
+        Self { recovered, kept }
+    }
+}
+
+/// Adds a continuous second stage, without costs, that admits every mean of the true replies.
+pub type SecondStage<'s> = &'s dyn Fn(&mut Stages) -> Second;
+
+/// A model with a first stage, to which second stages are added.
+#[derive(Debug)]
+pub struct Stages<'a> {
+    /// The model so far.
+    pub model: Model,
+    problem: &'a Problem,
+    fixed: Option<&'a Plan>,
+    /// The formulation of the first stage, unless that is fixed, and then those of the second stages.
+    pub(super) formulations: Vec<Formulation<'a>>,
+    /// The distance allowed, if it depends on the size of a first stage that is chosen.
+    allowance: Option<Var>,
+}
+
+impl<'a> Stages<'a> {
+    /// A model whose first stage is `fixed`, or else has variables with the first-stage costs.
+    pub fn new(problem: &'a Problem, fixed: Option<&'a Plan>) -> Self {
+        let mut stages = Self { model: Model::new(), problem, fixed, formulations: Vec::new(), allowance: None };
+        if fixed.is_none() {
+            let vars = element_vars(&problem.set, &mut stages.model, true, |element| problem.initial_costs[element]);
+            vars.iter().for_each(|&var| stages.model.set_priority(var, 1));
+            stages.allowance = add_allowance(problem, &mut stages.model, &vars);
+            stages.formulations.push(Formulation::new(&problem.set, &mut stages.model, vars));
+        }
+        stages
+    }
+
+    /// The problem that is modelled.
+    pub fn problem(&self) -> &'a Problem {
+        self.problem
+    }
+
+    /// The first stage, if it is fixed.
+    pub fn fixed(&self) -> Option<&'a Plan> {
+        self.fixed
+    }
+
+    /// The variable of each element in the first stage; none if that is fixed.
+    pub fn first(&self) -> &[Var] {
+        if self.fixed.is_some() { &[] } else { self.formulations[0].vars() }
+    }
+
+    /// The first stage at `point`.
+    pub(super) fn first_plan(&self, point: &[f64]) -> Plan {
+        self.fixed.map_or_else(|| plan_at(&self.problem.set, self.first(), point), Plan::clone)
+    }
+
+    /// Adds variables for a solution of the feasible set.
+    pub fn add_solution(&mut self, integer: bool) -> Vec<Var> {
+        let vars = element_vars(&self.problem.set, &mut self.model, integer, |_| 0.0);
+        self.formulations.push(Formulation::new(&self.problem.set, &mut self.model, vars.clone()));
+        vars
+    }
+
+    /// Adds variables for what `recovered` has in common with the first stage.
+    pub fn add_overlap(&mut self, recovered: Vec<Var>) -> Second {
+        let mut kept = Vec::new();
+        let mut below = |model: &mut Model, most: f64, others: &[Var]| {
+            let var = model.continuous(0.0, 0.0, most);
+            others.iter().for_each(|&other| _ = model.add_row(Row::at_most([(var, 1.0), (other, -1.0)], 0.0)));
+            kept.push(var);
+        };
+        match self.fixed {
+            Some(plan) if !self.problem.set.is_continuous() => {
+                kept = plan.entries().map(|(element, _)| recovered[element]).collect()
+            }
+            Some(plan) => {
+                plan.entries().for_each(|(element, value)| below(&mut self.model, value, &[recovered[element]]))
+            }
+            None => {
+                for (&first, &second) in self.formulations[0].vars().iter().zip(&recovered) {
+                    let most = self.model.bounds(first)[1];
+                    below(&mut self.model, most, &[first, second]);
+                }
+            }
+        }
+        Second { recovered, kept }
+    }
+
+    /// The distance between the stages, as terms and a constant.
+    pub fn distance(&self, second: &Second) -> (Vec<(Var, f64)>, f64) {
+        let [dropped, added] = self.problem.distance.weights();
+        let terms = [(self.first(), dropped), (&second.recovered, added), (&second.kept, -dropped - added)];
+        let terms = terms.into_iter().flat_map(|(vars, factor)| vars.iter().map(move |&var| (var, factor)));
+        (terms.collect(), dropped * self.fixed.map_or(0.0, Plan::size))
+    }
+
+    /// Adds the row that keeps `second` near the first stage.
+    pub fn limit_distance(&mut self, second: &Second) {
+        let problem = self.problem;
+        let row = match (problem.set.cardinality().zip(problem.replacements()), self.distance(second)) {
+            (Some((size, replacements)), _) => {
+                Row::at_least(second.kept.iter().map(|&var| (var, 1.0)), (size - replacements) as f64)
+            }
+            (None, (terms, _)) if self.allowance.is_some() => {
+                Row::at_most(terms.into_iter().chain(self.allowance.map(|var| (var, -1.0))), 0.0)
+            }
+            (None, (terms, constant)) => Row::at_most(terms, usable_allowance(problem, self.fixed) - constant),
+        };
+        self.model.add_row(row);
+    }
+
+    /// Adds a solution near the first stage.
+    pub fn add_recovery(&mut self, integer: bool) -> Second {
+        let recovered = self.add_solution(integer);
+        let second = self.add_overlap(recovered);
+        self.limit_distance(&second);
+        second
+    }
+
+    /// The [`SecondStage`] that only drops integrality. It is exact for matroids and continuous sets.
+    pub fn relaxed_recovery(stages: &mut Stages) -> Second {
+        stages.add_recovery(false)
+    }
+
+    /// Charges `recovered` its worst cost in a polytope, by the dual of the adversary's LP. The price of the
+    /// amount stays within `range`.
+    pub(super) fn charge_worst_cost(&mut self, costs: &CostSet, recovered: &[Var], range: [f64; 2]) -> Charges {
+        let model = &mut self.model;
+        let uncertainty = costs.uncertainty();
+        let price = uncertainty.amount().map(|amount| model.continuous(amount, range[0], range[1]));
+        let mut covers = vec![price.map(|price| (price, 1.0)).into_iter().collect_vec(); recovered.len()];
+        for row in uncertainty.rows() {
+            let [lower, upper] = row.range().map(|side| if side.is_finite() { f64::INFINITY } else { 0.0 });
+            let multiplier = model.continuous(row.rhs, -lower, upper);
+            row.terms.iter().for_each(|&(element, factor)| covers[element].push((multiplier, factor)));
+        }
+        let most = if self.problem.set.is_continuous() || !uncertainty.rows().is_empty() { f64::INFINITY } else { 1.0 };
+        let charge = |(element, cover): (usize, Vec<(Var, f64)>)| {
+            model.set_cost(recovered[element], costs.nominal()[element]);
+            (costs.deviations()[element] > 0.0).then(|| {
+                let excess = model.continuous(costs.deviations()[element], 0.0, most);
+                (
+                    excess,
+                    model.add_row(Row::at_least(
+                        cover.into_iter().chain([(excess, 1.0), (recovered[element], -1.0)]),
+                        0.0,
+                    )),
+                )
+            })
+        };
+        Charges { price, excesses: covers.into_iter().enumerate().map(charge).collect() }
+    }
+}
+
+/// The adversary's side of a model.
+pub(super) struct Charges {
+    /// What one more unit of the amount would be worth to the adversary.
+    pub price: Option<Var>,
+    /// For each uncertain element, the use that pays its whole deviation, and the row whose dual is its increase.
+    pub excesses: Vec<Option<(Var, usize)>>,
+}
+
+/// The distance allowed from `initial`, or from any first stage under a limit, but no more than can be used.
+pub(super) fn usable_allowance(problem: &Problem, initial: Option<&Plan>) -> f64 {
+    let allowance = problem.recovery.allowance(initial.map_or(0.0, Plan::size));
+    if problem.set.is_continuous() { allowance } else { allowance.min(problem.set.element_count() as f64) }
+}
+
+/// If the allowed distance varies, adds a whole variable for it; the sum of `size` is the size of the first stage.
+pub(super) fn add_allowance(problem: &Problem, model: &mut Model, size: &[Var]) -> Option<Var> {
+    if !matches!(problem.recovery, Recovery::Fraction(_)) || problem.set.cardinality().is_some() {
+        return None;
+    }
+    // The best rate that some size attains gives the same allowances as the share, with whole coefficients.
+    let count = problem.set.element_count();
+    let rates = (1..=count).map(|size| (problem.recovery.allowance(size as f64), size as f64));
+    let (allowed, per) =
+        rates.fold((0.0, 1.0), |best, rate| if rate.0 * best.1 > best.0 * rate.1 { rate } else { best });
+    let allowance = model.integer(0.0, 0.0, count as f64);
+    model.set_priority(allowance, 2);
+    model.add_row(Row::at_least(size.iter().map(|&var| (var, allowed)).chain([(allowance, -per)]), 0.0));
+    Some(allowance)
+}
+
+/// The plan that `vars` hold at `point`.
+pub(super) fn plan_at(set: &FeasibleSet, vars: &[Var], point: &[f64]) -> Plan {
+    let values = vars.iter().map(|&var| point[var]);
+    match set {
+        FeasibleSet::Continuous(program) => {
+            Plan::of_values(values.zip(program.capacities()).map(|(value, &most)| value.min(most)))
+        }
+        _ => Plan::of_values(values.map(f64::round)),
+    }
+}
