@@ -1,4 +1,4 @@
-//! The graphs under the generated instances.
+//! What the generators of several problems share.
 
 use std::collections::HashSet;
 
@@ -6,6 +6,9 @@ use rand::Rng;
 use rand::seq::SliceRandom;
 use robnet_core::random::Random;
 use robnet_core::{Error, check};
+
+use crate::recourse::Costs;
+use crate::uncertainty::Uncertainty;
 
 /// The ends of a connected graph without loops or parallel edges: a random tree and random further edges,
 /// in random order. With as many edges as there are pairs of nodes, or more, the graph is complete.
@@ -30,6 +33,28 @@ pub fn connected_graph(nodes: usize, edges: usize, random: &mut Random) -> Resul
     }
     ends.shuffle(random);
     Ok(ends)
+}
+
+/// The costs of Hradovich's experiments: whole numbers, from 1 to 20 in both stages, with a deviation from 0 to 100.
+pub fn uniform_costs(random: &mut Random) -> Costs {
+    let [first, second, deviation] = [1..=20, 1..=20, 0..=100].map(|range| f64::from(random.random_range(range)));
+    Costs::new(first, second).with_deviation(deviation)
+}
+
+/// A count if `count` is positive, else an amount of `share` of all deviations if that is, else intervals.
+pub fn budget(elements: &[Costs], share: f64, count: usize) -> Result<Uncertainty, Error> {
+    let amount =
+        check::non_negative(share, "budget_share")? * elements.iter().map(|element| element.deviation).sum::<f64>();
+    Ok(match count {
+        0 if share == 0.0 => Uncertainty::Interval,
+        0 => Uncertainty::Amount(tidy(amount)),
+        _ => Uncertainty::Count(count),
+    })
+}
+
+/// A product of short decimals without its rounding error.
+pub fn tidy(product: f64) -> f64 {
+    (product * 1e6).round() / 1e6
 }
 
 /// The ends of a square grid whose nodes are numbered row by row. Edges lead to the right and down.

@@ -248,9 +248,16 @@ impl CostSet {
         f64::INFINITY
     }
 
+    /// The size by which rounding errors in `increases` go.
+    fn unit(&self, increases: &[f64]) -> f64 {
+        let least_deviation = self.deviations.iter().copied().filter(|&deviation| deviation > 0.0).reduce(f64::min);
+        let reach = least_deviation.unwrap_or(0.0).min(self.uncertainty.amount().unwrap_or(f64::INFINITY));
+        increases.iter().copied().fold(reach, f64::max)
+    }
+
     /// `increases`, which may miss their bounds and the amount by an LP's tolerance, brought within them.
     pub fn clamped(&self, mut increases: Vec<f64>) -> Scenario {
-        let noise = 1e-12 * increases.iter().copied().fold(0.0, f64::max);
+        let noise = 1e-12 * self.unit(&increases);
         for (increase, &deviation) in increases.iter_mut().zip(&self.deviations) {
             *increase = if *increase <= noise.min(1e-9 * deviation) { 0.0 } else { increase.min(deviation) };
         }
@@ -327,7 +334,7 @@ impl CostSet {
         {
             return Err(format!("{raised} costs rise, and the budget is {count}"));
         }
-        let unit = increases.iter().copied().fold(0.0, f64::max);
+        let unit = self.unit(increases);
         self.uncertainty.rows().iter().enumerate().try_for_each(|(index, row)| {
             let holds = row.holds(|element| increases[element], TOLERANCE, unit);
             holds.map_err(|fault| format!("deviation_constraints[{index}] is broken: {fault}"))

@@ -10,6 +10,7 @@ use super::stages::plan_at;
 use super::{Adversary, Plan, SecondStage, Solver, Stages};
 use crate::lp::{search, settings_for};
 use crate::set::{FeasibleSet, Program};
+use crate::uncertainty::Scenario;
 
 /// For a continuous set, a first stage whose value is this near to the master's is as good as LPs can tell.
 const LP_ACCURACY: f64 = 1e-8;
@@ -189,6 +190,12 @@ impl Solver<'_> {
             (None, None) => self.verdict = Some(found.status).filter(|&status| status != Status::Unknown),
         }
         Ok(())
+    }
+
+    /// The worst scenario of a polytope when neither stage has to be integral.
+    pub fn relaxed_scenario(&self) -> Result<Option<Scenario>, Error> {
+        let found = self.problem.saddle(&self.costs, None, &Stages::relaxed_recovery, self.monitor)?;
+        Ok(found.solution.map(|saddle| saddle.scenario))
     }
 
     /// Gives the adversary the scenario that is worst when the second stage need not be integral.

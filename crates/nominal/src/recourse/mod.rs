@@ -30,7 +30,7 @@ mod stages;
 
 pub use adversary::{Adversary, Reply, WorstCase};
 pub use plan::{Choice, Encoding, Plan};
-pub use problem::{Distance, Problem, Recovery};
+pub use problem::{Costs, Distance, Problem, Recovery};
 #[cfg(feature = "lp")]
 pub use ranges::Relaxed;
 pub use solution::{Certificate, Contingency, Increase, Solution};

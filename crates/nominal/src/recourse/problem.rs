@@ -1,5 +1,7 @@
 //! The data of the model, and its two problems without an adversary.
 
+use std::fmt::Display;
+
 use itertools::Itertools;
 use robnet_core::{Error, Monitor, Outcome, Sense, Statistics, check};
 use serde::{Deserialize, Serialize};
@@ -7,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::{Encoding, Plan, Reply};
 use crate::set::{CountRow, FeasibleSet, indicator};
 use crate::sum;
-use crate::uncertainty::CostSet;
+use crate::uncertainty::{CostSet, Uncertainty};
 
 /// How the change from the first stage to the second is measured.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -50,6 +52,30 @@ impl Recovery {
     }
 }
 
+/// The costs of one element, none of them negative.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Costs {
+    /// What it costs in the first stage.
+    pub initial_cost: f64,
+    /// What it costs in the second stage at least.
+    pub cost: f64,
+    /// How far that may rise.
+    pub deviation: f64,
+}
+
+impl Costs {
+    /// Certain costs for the two stages.
+    pub fn new(initial_cost: f64, cost: f64) -> Self {
+        Self { initial_cost, cost, deviation: 0.0 }
+    }
+
+    /// These costs with an uncertain second stage.
+    pub fn with_deviation(self, deviation: f64) -> Self {
+        Self { deviation, ..self }
+    }
+}
+
 /// A feasible set with the costs of both stages and the limit on the change between them.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -72,6 +98,43 @@ impl Problem {
     /// A problem without recovery, for checked costs with an entry for each element of `set`.
     pub fn new(set: FeasibleSet, initial_costs: Vec<f64>, costs: CostSet, distance: Distance) -> Self {
         Self { set, initial_costs, costs, distance, recovery: Recovery::Limit(0.0), initial: None }
+    }
+
+    /// A problem with intervals and no recovery, which limits exclusions. `place` names a key of an element in errors.
+    pub fn of_costs<D: Display>(
+        set: FeasibleSet,
+        elements: &[Costs],
+        place: impl Fn(usize, &'static str) -> D,
+    ) -> Result<Self, Error> {
+        let column = |key, value: fn(&Costs) -> f64| {
+            let check = |(at, value): (usize, f64)| {
+                check::non_negative(value, key).or_else(|_| check::non_negative(value, place(at, key)))
+            };
+            elements.iter().map(value).enumerate().map(check).collect::<Result<Vec<f64>, Error>>()
+        };
+        let initial_costs = column("initial_cost", |element| element.initial_cost)?;
+        let (nominal, deviations) =
+            (column("cost", |element| element.cost)?, column("deviation", |element| element.deviation)?);
+        Ok(Self::new(
+            set,
+            initial_costs,
+            CostSet::new(nominal, deviations, Uncertainty::Interval)?,
+            Distance::Exclusion,
+        ))
+    }
+
+    /// The costs of each element.
+    pub fn element_costs(&self) -> impl ExactSizeIterator<Item = Costs> {
+        let columns = itertools::izip!(&self.initial_costs, self.costs.nominal(), self.costs.deviations());
+        columns.map(|(&initial_cost, &cost, &deviation)| Costs { initial_cost, cost, deviation })
+    }
+
+    /// Sets every deviation to `share` of the magnitude of its second-stage cost.
+    pub fn set_cost_deviation(&mut self, share: f64) -> Result<(), Error> {
+        let (share, nominal) = (check::non_negative(share, "share")?, self.costs.nominal());
+        let deviations = nominal.iter().map(|cost| check::finite(share * cost.abs(), "deviation")).try_collect()?;
+        self.costs = CostSet::new(nominal.to_vec(), deviations, self.costs.uncertainty().clone())?;
+        Ok(())
     }
 
     /// Checks and sets the recovery. A limit must be whole unless the set is continuous.

@@ -7,7 +7,7 @@ use robnet_core::{Error, Monitor, OPTIMALITY_TOLERANCE, Outcome, Sense, Statisti
 
 use super::{Adversary, Encoding, Plan, Problem, Reply, Solution, WorstCase};
 use crate::set::FeasibleSet;
-use crate::uncertainty::{CostSet, Scenario};
+use crate::uncertainty::{CostSet, Scenario, Uncertainty};
 
 /// The worst cases of this many earlier first stages are tried against the next.
 const REMEMBERED_SCENARIOS: usize = 4;
@@ -186,6 +186,19 @@ impl<'a> Solver<'a> {
         self.learn_from(&found);
         found.solution.iter().try_for_each(|pair| self.offer_pair(pair.clone()))?;
         Ok(found)
+    }
+
+    /// Evaluates the first stage that is best when every cost rises in full, which is often best under a large budget.
+    pub fn try_cautious(&mut self) -> Result<(), Error> {
+        if self.is_settled() || matches!(self.costs.uncertainty(), Uncertainty::Scenarios(_)) {
+            return Ok(());
+        }
+        let raised = self.costs.costs(&Scenario::Increases(self.costs.deviations().to_vec()));
+        let Some(pair) = self.problem.cheapest_pair(&raised, self.reductions, self.monitor)?.solution else {
+            return Ok(());
+        };
+        self.offer_pair(pair.clone())?;
+        self.consider(&pair[0])
     }
 
     /// Solves the problem if it falls apart into easier ones, and says whether it does: when the first stage is

@@ -69,6 +69,11 @@ impl<'a> Stages<'a> {
         if self.fixed.is_some() { &[] } else { self.formulations[0].vars() }
     }
 
+    /// The copies of the feasible set, whose separators complete the model.
+    pub fn formulations(&self) -> &[Formulation<'a>] {
+        &self.formulations
+    }
+
     /// The first stage at `point`.
     pub(super) fn first_plan(&self, point: &[f64]) -> Plan {
         self.fixed.map_or_else(|| plan_at(&self.problem.set, self.first(), point), Plan::clone)

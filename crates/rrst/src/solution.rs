@@ -1,0 +1,37 @@
+//! A first-stage basis with its worst case, and its value by the definition.
+
+use itertools::{Itertools, izip};
+use robnet_core::{Error, Monitor};
+use robnet_nominal::recourse::{self, Certificate, Solver};
+
+use crate::Instance;
+
+/// The two bases as ascending element indices, the worst case, and what each stage costs.
+pub type Solution = recourse::Solution<Vec<usize>>;
+
+/// The objective of the first stage of `solution`, with its worst case computed anew.
+///
+/// A scenario, a recovery, contingencies and a certificate are checked if the solution has them. Under a count this
+/// is NP-hard, like the adversary's problem. Fails with [`Error::InfeasibleSolution`], naming what is at fault.
+pub fn evaluate(instance: &Instance, solution: &Solution) -> Result<f64, Error> {
+    let objective = Solver::new(&instance.problem, true, &Monitor::unlimited()).evaluate(solution)?;
+    match &solution.certificate {
+        Some(certificate) if !proves(instance, certificate, objective) => {
+            Err(Error::InfeasibleSolution(format!("`certificate`: it does not prove that {objective} is the optimum")))
+        }
+        _ => Ok(objective),
+    }
+}
+
+/// Checks `certificate` with two runs of the greedy algorithm.
+fn proves(instance: &Instance, Certificate { price, shares, .. }: &Certificate, objective: f64) -> bool {
+    let Some(second) = instance.known_costs().filter(|costs| costs.len() == shares.len()) else { return false };
+    let first = izip!(&instance.problem.initial_costs, shares).map(|(cost, share)| cost - share).collect_vec();
+    let second = izip!(second, shares).map(|(cost, share)| cost - (price - share)).collect_vec();
+    let cheapest =
+        |costs: &[f64]| Some(instance.bases().cheapest(costs)?.into_iter().map(|element| costs[element]).sum::<f64>());
+    let reward = price * instance.overlap() as f64;
+    let bound = cheapest(&first).zip(cheapest(&second)).map(|(first, second)| first + second + reward);
+    shares.iter().all(|share| (0.0..=*price).contains(share))
+        && bound.is_some_and(|bound| bound >= objective - 1e-9 * objective.max(reward))
+}
