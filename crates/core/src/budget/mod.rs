@@ -1,7 +1,14 @@
 //! Budgeted uncertainty (Bertsimas and Sim, "Robust discrete optimization and network flows").
 //!
 //! An adversary raises the cost of at most `budget` chosen items by their deviations, the last one
-//! in part if the budget is fractional.
+//! in part if the budget is fractional. Fixing one threshold per budget leaves a nominal problem;
+//! [`search_boxes`] finds the best thresholds without trying them all.
+
+mod search;
+mod thresholds;
+
+pub use search::{BoxSolver, Searched, Verdict, enumerate_points, search_boxes};
+pub use thresholds::{Range, Thresholds};
 
 /// The adversary's best choice among `deviations`, which are pairs of an item and its deviation.
 ///

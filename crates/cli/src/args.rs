@@ -1,0 +1,153 @@
+//! The command line.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand};
+use robnet_core::check;
+use serde_json::value::RawValue;
+
+/// Exact solvers for network design under uncertainty.
+#[derive(Debug, Parser)]
+#[command(
+    name = "robnet",
+    version,
+    after_help = "\
+Exit codes: 0 an answer (infeasible and unbounded included), 2 bad input or usage,
+3 stopped with no solution, 1 anything else."
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// Solve an instance
+    #[command(after_help = "Example:\n  robnet solve K400.4.stp --cost-deviation 0.05 --set edge_budget=50")]
+    Solve(SolveArgs),
+    /// Price a solution from the problem's definition and compare with its stated objective
+    #[command(after_help = "Example:\n  robnet solve town.json -o result.json\n  robnet verify town.json result.json")]
+    Verify(VerifyArgs),
+    /// Write any readable instance as JSON
+    #[command(after_help = "Example:\n  robnet convert K400.4.stp --prize-deviation 0.1 > K400.4.json")]
+    Convert(InstanceArgs),
+    /// Write a random instance as JSON, or list the instance classes
+    #[command(after_help = "Example:\n  robnet generate pcstt-geometric nodes=400 --seed 1 | robnet solve -")]
+    Generate(GenerateArgs),
+    /// List the methods of every problem, or of one
+    #[command(after_help = "Example:\n  robnet methods pcstt")]
+    Methods(MethodsArgs),
+}
+
+#[derive(Debug, Args)]
+pub struct InstanceArgs {
+    /// The instance, plain or gzipped; `-` is standard input
+    pub file: PathBuf,
+    /// The problem, where the file leaves it open: its JSON name or its crate's
+    #[arg(long)]
+    pub problem: Option<String>,
+    /// Override a top-level key of the instance; VALUE is JSON or plain text, and `null` removes the key
+    #[arg(long, value_name = "KEY=VALUE", value_parser = assignment)]
+    pub set: Vec<Assignment>,
+    /// Let each cost rise by this share of its nominal value
+    #[arg(long, value_name = "SHARE", value_parser = non_negative, allow_negative_numbers = true)]
+    pub cost_deviation: Option<f64>,
+    /// Let each prize deviate by this share of its nominal value
+    #[arg(long, value_name = "SHARE", value_parser = non_negative, allow_negative_numbers = true)]
+    pub prize_deviation: Option<f64>,
+    /// The node table that goes with an edge table
+    #[arg(long, value_name = "FILE")]
+    pub nodes: Option<PathBuf>,
+    /// Demand matrices for an SNDlib network, one scenario each
+    #[arg(long, value_name = "FILE", num_args = 1..)]
+    pub demands: Vec<PathBuf>,
+    /// Replace the demand matrices by the Hose set that encloses them
+    #[arg(long)]
+    pub hose: bool,
+}
+
+#[derive(Debug, Args)]
+pub struct SolveArgs {
+    #[command(flatten)]
+    pub instance: InstanceArgs,
+    /// Print the result as JSON in place of the report
+    #[arg(long)]
+    pub json: bool,
+    /// Also write the result, as JSON, to this file
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
+    /// The method; `robnet methods` lists them [default: the fastest exact one]
+    #[arg(long)]
+    pub method: Option<String>,
+    /// Set a switch of the solver, such as `reductions=false`
+    #[arg(long, value_name = "KEY=VALUE", value_parser = assignment)]
+    pub option: Vec<Assignment>,
+    /// Stop after this much wall-clock time, reading included, with the best solution and a bound
+    #[arg(long, value_name = "SECONDS", value_parser = non_negative, allow_negative_numbers = true)]
+    pub time_limit: Option<f64>,
+    /// Stop at this relative gap; 0.01 is one percent
+    #[arg(long, value_name = "REL", default_value_t = 0.0, value_parser = non_negative, allow_negative_numbers = true)]
+    pub gap: f64,
+    /// The most threads to use; 0 is one per core
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    pub threads: usize,
+    /// Seeds every random choice
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
+}
+
+#[derive(Debug, Args)]
+pub struct VerifyArgs {
+    #[command(flatten)]
+    pub instance: InstanceArgs,
+    /// A result in JSON, as `robnet solve` writes it
+    pub result: PathBuf,
+}
+
+#[derive(Debug, Args)]
+pub struct GenerateArgs {
+    /// The instance class; leave it out to list the classes with their parameters
+    pub class: Option<String>,
+    /// Parameters of the class
+    #[arg(value_name = "KEY=VALUE", value_parser = assignment)]
+    pub parameters: Vec<Assignment>,
+    /// The same seed gives the same instance
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
+}
+
+#[derive(Debug, Args)]
+pub struct MethodsArgs {
+    /// A problem's JSON name or its crate's
+    pub problem: Option<String>,
+}
+
+/// A `KEY=VALUE` argument.
+#[derive(Debug, Clone)]
+pub struct Assignment {
+    pub key: String,
+    pub value: Box<RawValue>,
+}
+
+impl Assignment {
+    /// Takes `value` as JSON if it is that, else as a number if it is that, else as text.
+    pub fn new(key: &str, value: &str) -> Self {
+        let value = RawValue::from_string(value.to_owned()).unwrap_or_else(|_| {
+            // Shell users write `.5` and `5.`, which JSON does not allow.
+            let number = value.parse::<f64>().ok().filter(|number| number.is_finite() && value.contains('.'));
+            let value = number.map_or_else(|| value.into(), serde_json::Value::from);
+            serde_json::value::to_raw_value(&value).unwrap_or_default()
+        });
+        Self { key: key.to_owned(), value }
+    }
+}
+
+fn assignment(text: &str) -> Result<Assignment, String> {
+    let (key, value) = text.split_once('=').ok_or("expected KEY=VALUE")?;
+    Ok(Assignment::new(key.trim(), value.trim()))
+}
+
+fn non_negative(text: &str) -> Result<f64, String> {
+    let number = text.parse().map_err(|_| "expected a number".to_owned())?;
+    check::non_negative(number, "out of range").map_err(|error| error.to_string())
+}

@@ -1,0 +1,48 @@
+//! The problems that the command knows. Each has one file here that implements [`Problem`].
+
+mod class;
+mod problem;
+
+#[cfg(feature = "mmr-st")]
+mod mmr_st;
+#[cfg(feature = "pcstt")]
+mod pcstt;
+#[cfg(feature = "rrst")]
+mod rrst;
+#[cfg(feature = "recoverable")]
+mod recoverable;
+#[cfg(feature = "incremental")]
+mod incremental;
+#[cfg(feature = "srnd")]
+mod srnd;
+
+use robnet_core::check;
+
+pub use class::Class;
+pub use problem::{AnyProblem, Problem};
+
+use crate::failure::Failure;
+
+pub const ALL: &[&dyn AnyProblem] = &[
+    #[cfg(feature = "pcstt")]
+    &pcstt::Pcstt,
+    #[cfg(feature = "mmr-st")]
+    &mmr_st::MmrSt,
+    #[cfg(feature = "rrst")]
+    &rrst::Rrst,
+    #[cfg(feature = "recoverable")]
+    &recoverable::Recoverable,
+    #[cfg(feature = "incremental")]
+    &incremental::Incremental,
+    #[cfg(feature = "srnd")]
+    &srnd::Srnd,
+];
+
+/// The problem with this JSON name or crate name.
+pub fn find(name: &str) -> Result<&'static dyn AnyProblem, Failure> {
+    let names = |problem: &&dyn AnyProblem| problem.names().iter().copied().chain([problem.package()]);
+    ALL.iter()
+        .copied()
+        .find(|problem| names(problem).any(|known| known == name))
+        .ok_or_else(|| Failure::Usage(check::unknown_word("problem", name, ALL.iter().flat_map(names))))
+}

@@ -1,0 +1,83 @@
+//! Closes a hard box by reusing the proof of the nominal optimum.
+//!
+//! With whole costs and small deviations, a nominal bound may be rounded up by almost a whole unit,
+//! but a box's bound only by a small part of one. The search would have to make up the rest by
+//! branching, in every box anew. So write a tree's value in the box as `N + S`: its nominal value
+//! and its surcharges. Every tree has `N >= N*`, the nominal optimum. One with `N + S <= target`
+//! therefore has `N + w S <= N* + w (target - N*)` for every weight `w >= 1`. A large `w` makes
+//! the steps of `S` nearly as coarse as those of `N`, and rounding works again.
+
+use robnet_core::Error;
+use robnet_core::budget::Range;
+use robnet_steiner::{Effort, Solver};
+
+use super::nominal::Nominal;
+use super::{Bounded, Search};
+use crate::reduction::Remainder;
+
+/// Below this weight the direct search is just as easy.
+const LEAST_WEIGHT: f64 = 1.5;
+/// Above this many steps of `S` in one of `N`, the tolerances of the two would meet.
+const MOST_STEPS: f64 = 1e4;
+/// A weighted problem that needs more search nodes than this has not helped.
+const NODE_LIMIT: u64 = 30;
+/// Keeps a weight just below the one at which two trees would tie.
+const SHY: f64 = 0.95;
+
+impl Search<'_> {
+    /// Gives no bound unless it closes the box.
+    pub(super) fn close_by_emphasis(
+        &self,
+        remainder: &Remainder,
+        ranges: [Range; 2],
+        solver: &mut Solver,
+    ) -> Result<Bounded, Error> {
+        let weighted = |weight: f64| Nominal::new(self.instance, remainder, ranges, weight);
+        let open = |tree| Ok(Bounded { bound: f64::NEG_INFINITY, tree });
+        let (Some(plain), Some(direct)) = (weighted(0.0)?, weighted(1.0)?) else { return Ok(Bounded::CLOSED) };
+        let step = direct.problem.unit();
+        let mut weight = SHY * plain.problem.unit() / step;
+        if !(LEAST_WEIGHT..MOST_STEPS).contains(&weight) || step < 1e-8 * self.incumbent.objective().abs() {
+            return open(None);
+        }
+        let least = self.nominal_bound(ranges, solver)?;
+        while weight > LEAST_WEIGHT && !self.monitor.should_stop() {
+            let objective = self.incumbent.objective();
+            // Just above the highest value in this box that would be an improvement.
+            let steps = ((self.incumbent.cutoff() - direct.constant) / step).ceil() - 1.0;
+            let target = direct.constant + (steps + 0.01) * step;
+            let Some(nominal) = weighted(weight)? else { break };
+            let settings = self.settings(&nominal, Effort::BeatCutoff, NODE_LIMIT, least + weight * (target - least));
+            let found = self.solve_nominal(&nominal.problem, &settings, solver, &self.monitor);
+            if found.bound >= settings.cutoff {
+                return Ok(Bounded::CLOSED);
+            }
+            let Some(obstacle) = found.tree.filter(|tree| tree.value < settings.cutoff) else {
+                weight /= 2.0;
+                continue;
+            };
+            let tree = nominal.candidate(&obstacle);
+            self.incumbent.offer(&tree);
+            if self.undercuts(&tree, ranges) {
+                return open(Some(tree));
+            }
+            if self.incumbent.objective() == objective {
+                // The tree only looks good under this weight; find one under which it does not.
+                let value = self.incumbent.value_in(&tree, ranges);
+                let surcharges = (obstacle.value + nominal.constant - value) / (weight - 1.0);
+                weight = SHY * weight.min((value - surcharges - least) / (target - surcharges - least));
+            }
+        }
+        open(None)
+    }
+
+    fn nominal_bound(&self, ranges: [Range; 2], solver: &mut Solver) -> Result<f64, Error> {
+        let Some(plain) = Nominal::new(self.instance, &Remainder::whole(self.instance), ranges, 0.0)? else {
+            return Ok(f64::INFINITY);
+        };
+        Ok(*self.nominal_bound.get_or_init(|| {
+            let settings = self.settings(&plain, Effort::Optimum, 10 * NODE_LIMIT, f64::INFINITY);
+            self.solve_nominal(&plain.problem, &settings, solver, &self.monitor).bound + plain.constant
+        }))
+    }
+}

@@ -1,0 +1,91 @@
+//! The common unit of costs and prizes, by which bounds may be rounded up.
+
+/// How far, relatively, a value may be from a multiple of the unit and count as one.
+const NOISE: f64 = 1e-13;
+
+/// The largest unit of at most six decimals of which all finite `values` are multiples, or 0.
+pub fn common_unit(values: impl Iterator<Item = f64>) -> f64 {
+    const PER_ONE: f64 = 1e6;
+    let mut unit = 0u64;
+    let mut last = 0.0;
+    for value in values.map(f64::abs).filter(|value| value.is_finite()) {
+        if value == last {
+            continue;
+        }
+        last = value;
+        let scaled = value * PER_ONE;
+        let whole = (scaled + 0.5) as u64;
+        // Above this, whole numbers are so dense that any value would pass for one.
+        let is_multiple = if scaled < 1e12 {
+            (scaled - whole as f64).abs() <= NOISE * scaled
+        } else {
+            scaled < 1e18 && value.fract() == 0.0
+        };
+        if !is_multiple {
+            return 0.0;
+        }
+        let mut rest = if scaled < 1e12 { whole } else { value as u64 * PER_ONE as u64 };
+        while unit != 0 {
+            (rest, unit) = (unit, rest % unit);
+        }
+        unit = rest;
+    }
+    unit as f64 / PER_ONE
+}
+
+/// The values that trees can take: `offset` plus multiples of `unit`, or anything if that is 0.
+#[derive(Debug, Clone, Copy)]
+pub struct Lattice {
+    pub offset: f64,
+    pub unit: f64,
+}
+
+impl Lattice {
+    /// Covers the rounding errors of a bound, and the values' distance from exact multiples.
+    fn margin(value: f64) -> f64 {
+        1e-11 * value.abs()
+    }
+
+    fn is_usable(&self, value: f64) -> bool {
+        value.is_finite() && self.unit > 10.0 * Self::margin(value)
+    }
+
+    /// The least bound that shows that no tree is below `value`.
+    pub fn threshold(&self, value: f64) -> f64 {
+        if !self.is_usable(value) {
+            return value;
+        }
+        let below = ((value - self.offset) / self.unit).ceil() - 1.0;
+        value.min(self.offset + below * self.unit + Self::margin(value.abs().max(self.unit)))
+    }
+
+    /// `bound`, raised to the next value that a tree can take.
+    pub fn round_up(&self, bound: f64) -> f64 {
+        if !self.is_usable(bound) {
+            return bound;
+        }
+        bound.max(self.offset + ((bound - Self::margin(bound) - self.offset) / self.unit).ceil() * self.unit)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn units_are_found_through_rounding_noise() {
+        let unit = |values: &[f64]| common_unit(values.iter().copied());
+        assert_eq!(unit(&[1.0 + 0.05, 3.0 + 3.0 * 0.05, f64::INFINITY, 0.0]), 1.05);
+        assert_eq!(unit(&[6e9, -4e9]), 2e9);
+        assert_eq!(unit(&[1.0, 1.0 / 3.0]), 0.0);
+        assert_eq!(unit(&[1e5, 1e-14]), 0.0);
+        assert_eq!(unit(&[1e7 + 0.3, 1e7]), 0.0);
+    }
+
+    #[test]
+    fn a_bound_on_a_lattice_point_does_not_exclude_it() {
+        let lattice = Lattice { offset: 0.5, unit: 2.0 };
+        assert!((4.5 + 1e-12..4.6).contains(&lattice.threshold(6.4)));
+        assert_eq!([4.5 + 1e-14, 4.6].map(|bound| (lattice.round_up(bound) * 1e6).round()), [4.5e6, 6.5e6]);
+    }
+}

@@ -1,0 +1,46 @@
+//! An exact solver for prize-collecting Steiner trees and arborescences that needs no LP library.
+//!
+//! A tree pays for its edges, for the prizes it leaves out, and for the nodes of negative prize it
+//! holds. That covers Steiner trees, prize-collecting and node-weighted Steiner trees and maximum
+//! weight connected subgraphs. The crates `pcstt` and `mwcs` are the front ends for users.
+//!
+//! The solver shrinks the graph, bounds it by dual ascent, deletes what the reduced costs rule
+//! out, and branches on nodes. Where dual ascent leaves a gap, an augmented Lagrangian method
+//! lifts its bound towards that of the directed cut relaxation.
+//!
+//! ```
+//! use robnet_core::Monitor;
+//! use robnet_steiner::{Problem, REQUIRED, Settings, Solver};
+//!
+//! // Node 1 is worth its edge, node 2 is not.
+//! let problem = Problem::undirected(vec![REQUIRED, 5.0, 1.0], vec![[0, 1], [1, 2]], vec![3.0, 2.0])?;
+//! let found = Solver::default().solve(&problem, &Settings::default(), &Monitor::unlimited());
+//! let tree = found.tree.unwrap();
+//! assert_eq!((tree.edges, tree.value, found.bound), (vec![0], 4.0, 4.0));
+//! # Ok::<(), robnet_core::Error>(())
+//! ```
+
+mod ascent;
+mod digraph;
+mod heuristic;
+mod lattice;
+mod problem;
+mod queue;
+mod reduced_cost;
+mod reduction;
+mod relaxation;
+mod search;
+mod solver;
+pub mod stp;
+
+pub use problem::{Problem, REQUIRED, Tree};
+pub use solver::{Effort, Found, Screening, Settings, Solver};
+
+/// Stands for no node, edge or arc in the flat arrays.
+const NONE: u32 = u32::MAX;
+
+/// Makes `buffer` hold `count` copies of `value`, keeping its allocation.
+fn refill<T: Clone>(buffer: &mut Vec<T>, count: usize, value: T) {
+    buffer.clear();
+    buffer.resize(count, value);
+}

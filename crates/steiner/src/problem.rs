@@ -1,0 +1,106 @@
+//! The input and output of the solver.
+
+use robnet_core::{Error, check};
+
+use crate::NONE;
+use crate::lattice::common_unit;
+
+/// The prize of a node that every tree must hold.
+pub const REQUIRED: f64 = f64::INFINITY;
+
+/// A multigraph with edge costs and node prizes. Nodes and edges count from 0.
+///
+/// A positive prize is lost if its node is left out; a negative one is paid if its node is in.
+/// A tree has at least one node.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Problem {
+    pub(crate) prizes: Vec<f64>,
+    pub(crate) ends: Vec<[u32; 2]>,
+    pub(crate) costs: Vec<f64>,
+    pub(crate) directed: bool,
+    /// Only a directed problem has one; an undirected tree can be rooted at any of its nodes.
+    pub(crate) root: Option<u32>,
+}
+
+impl Problem {
+    /// Asks for a tree. Costs are finite and non-negative; prizes are finite or [`REQUIRED`].
+    pub fn undirected(prizes: Vec<f64>, ends: Vec<[u32; 2]>, costs: Vec<f64>) -> Result<Self, Error> {
+        Self { prizes, ends, costs, directed: false, root: None }.checked()
+    }
+
+    /// Asks for an arborescence from `root`, or from any node. Edges lead from first end to second.
+    pub fn directed(prizes: Vec<f64>, ends: Vec<[u32; 2]>, costs: Vec<f64>, root: Option<u32>) -> Result<Self, Error> {
+        Self { prizes, ends, costs, directed: true, root }.checked()
+    }
+
+    fn checked(self) -> Result<Self, Error> {
+        let last = check::count(self.prizes.len(), 1, NONE as usize / 4, "number of nodes")? - 1;
+        check::count(self.ends.len(), 0, NONE as usize / 4, "number of edges")?;
+        check::count(self.costs.len(), self.ends.len(), self.ends.len(), "number of costs")?;
+        check::count(self.root.unwrap_or(0) as usize, 0, last, "root")?;
+        if let Some(node) = self.prizes.iter().position(|prize| prize.is_nan() || *prize == f64::NEG_INFINITY) {
+            return Err(Error::invalid(
+                format_args!("prizes[{node}]"),
+                format_args!("{} is no prize", self.prizes[node]),
+            ));
+        }
+        for (edge, (&[a, b], cost)) in self.ends.iter().zip(&self.costs).enumerate() {
+            check::count(a.max(b) as usize, 0, last, format_args!("ends[{edge}]"))?;
+            if !(0.0..f64::INFINITY).contains(cost) {
+                return Err(Error::invalid(format_args!("costs[{edge}]"), format_args!("{cost} is no cost")));
+            }
+        }
+        Ok(self)
+    }
+
+    /// The largest number of at most six decimals of which every tree's value is a multiple, as far
+    /// as the costs and prizes show it; 0 if there is none.
+    pub fn unit(&self) -> f64 {
+        common_unit(self.costs.iter().chain(&self.prizes).copied())
+    }
+
+    pub(crate) fn node_count(&self) -> usize {
+        self.prizes.len()
+    }
+
+    /// The nodes that every tree holds, but for the root of a directed problem.
+    pub(crate) fn required(&self) -> impl Iterator<Item = u32> {
+        (0..).zip(&self.prizes).filter(|(_, prize)| **prize == REQUIRED).map(|(node, _)| node)
+    }
+
+    /// A node that can serve as the root of every tree, if one is known.
+    pub(crate) fn any_root(&self) -> Option<u32> {
+        if self.directed { self.root } else { self.required().next() }
+    }
+
+    /// The value of the tree with these `edges` on the nodes that are `inside`. All terms are
+    /// non-negative, so nothing is lost to cancellation.
+    pub(crate) fn value(&self, inside: &[bool], edges: &[u32]) -> f64 {
+        let nodes =
+            self.prizes.iter().zip(inside).map(|(&prize, &inside)| if inside { -prize } else { prize }.max(0.0));
+        edges.iter().map(|&edge| self.costs[edge as usize]).chain(nodes).fold(0.0, |sum, term| sum + term)
+    }
+
+    /// This problem on the edges that `keep` accepts.
+    pub(crate) fn with_edges(&self, keep: &[bool]) -> Self {
+        let kept = || (0..self.ends.len()).filter(|&edge| keep[edge]);
+        Self {
+            prizes: self.prizes.clone(),
+            ends: kept().map(|edge| self.ends[edge]).collect(),
+            costs: kept().map(|edge| self.costs[edge]).collect(),
+            ..*self
+        }
+    }
+}
+
+/// A solution of a [`Problem`].
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Tree {
+    /// The nodes, the root first.
+    pub nodes: Vec<u32>,
+    /// The edges; edge `i` joins `nodes[i + 1]` to an earlier node.
+    pub edges: Vec<u32>,
+    /// The costs paid plus the prizes lost.
+    pub value: f64,
+}

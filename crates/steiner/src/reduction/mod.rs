@@ -1,0 +1,97 @@
+//! A shrinking copy of a problem that remembers how to turn its trees back into the original's.
+
+mod bottleneck;
+mod degree;
+mod walk;
+
+pub use bottleneck::rule_out_by_bottlenecks;
+pub use walk::WalkTest;
+
+use crate::{NONE, Problem, Tree};
+
+/// The original's nodes, then its edges, are the *items*. Each node and edge of the reduced problem
+/// is one of them, and brings along those that were merged into it.
+#[derive(Debug, Clone)]
+pub struct Reduction {
+    pub problem: Problem,
+    /// What every tree of the reduced problem costs on top of its value there.
+    pub offset: f64,
+    node_item: Vec<u32>,
+    edge_item: Vec<u32>,
+    /// Pairs of an item and the item that it was merged into, in order of time.
+    merges: Vec<(u32, u32)>,
+    original_nodes: usize,
+    items: usize,
+}
+
+impl Reduction {
+    pub fn new(problem: &Problem) -> Self {
+        let (nodes, items) = (problem.node_count(), problem.node_count() + problem.ends.len());
+        Self {
+            problem: problem.clone(),
+            offset: 0.0,
+            node_item: (0..nodes as u32).collect(),
+            edge_item: (nodes as u32..items as u32).collect(),
+            merges: Vec::new(),
+            original_nodes: nodes,
+            items,
+        }
+    }
+
+    /// A measure of the work that the reduced problem takes.
+    pub fn size(&self) -> usize {
+        self.problem.node_count() + self.problem.ends.len()
+    }
+
+    /// Which nodes of the original make up `tree`.
+    pub fn original_nodes(&self, tree: &Tree) -> Vec<bool> {
+        let nodes = tree.nodes.iter().map(|&node| self.node_item[node as usize]);
+        self.unfold(nodes.chain(tree.edges.iter().map(|&edge| self.edge_item[edge as usize])), self.merges.len())
+    }
+
+    /// The original nodes that `items` stood for after the first `merges` merges.
+    fn unfold(&self, items: impl IntoIterator<Item = u32>, merges: usize) -> Vec<bool> {
+        let mut inside = vec![false; self.items];
+        items.into_iter().for_each(|item| inside[item as usize] = true);
+        for &(item, owner) in self.merges[..merges].iter().rev() {
+            inside[item as usize] |= inside[owner as usize];
+        }
+        inside.truncate(self.original_nodes);
+        inside
+    }
+
+    /// Which nodes of the reduced problem are among the original's that are `inside`.
+    pub fn reduced_nodes(&self, inside: &[bool]) -> Vec<bool> {
+        self.node_item.iter().map(|&item| inside[item as usize]).collect()
+    }
+
+    /// Deletes the edges that are not to `keep`.
+    pub fn retain_edges(&mut self, keep: &[bool]) {
+        retain(&mut self.problem.ends, keep);
+        retain(&mut self.problem.costs, keep);
+        retain(&mut self.edge_item, keep);
+    }
+
+    /// Deletes `node`, whose prize is then lost, with its edges.
+    pub fn remove_node(&mut self, node: u32) {
+        self.offset += self.problem.prizes[node as usize].max(0.0);
+        let keep_edges: Vec<bool> = self.problem.ends.iter().map(|ends| !ends.contains(&node)).collect();
+        self.retain_edges(&keep_edges);
+        self.retain_nodes(&(0..self.problem.node_count() as u32).map(|other| other != node).collect::<Vec<_>>());
+    }
+
+    /// Deletes nodes that no edge touches, and renumbers the rest.
+    fn retain_nodes(&mut self, keep: &[bool]) {
+        let mut numbers = 0..;
+        let renumbered: Vec<u32> =
+            keep.iter().map(|&keep| if keep { numbers.next().unwrap_or(NONE) } else { NONE }).collect();
+        self.problem.ends.iter_mut().for_each(|ends| *ends = ends.map(|end| renumbered[end as usize]));
+        retain(&mut self.problem.prizes, keep);
+        retain(&mut self.node_item, keep);
+    }
+}
+
+fn retain<T>(values: &mut Vec<T>, keep: &[bool]) {
+    let mut keep = keep.iter();
+    values.retain(|_| keep.next() == Some(&true));
+}

@@ -1,0 +1,209 @@
+//! The directed cut relaxation, solved approximately by an augmented Lagrangian method.
+//!
+//! There is a variable for every node and arc. Each step maximises the dual of a proximal problem
+//! along one row. That needs no factorisation and starts from the moats of dual ascent. Any
+//! multipliers give a valid bound and reduced costs, so the method need not converge to be safe.
+
+mod rows;
+mod separation;
+
+use std::collections::HashSet;
+
+use robnet_core::Monitor;
+
+use crate::ascent::Duals;
+use crate::digraph::{Digraph, least};
+use crate::{NONE, REQUIRED};
+use rows::{Row, Rows};
+pub use separation::Separator;
+
+/// Holds a variable at 0 or 1 whatever the multipliers do.
+const PINNED: f32 = 1e30;
+/// The first step length, for a reduced cost as large as a typical arc's cost.
+const STEP: f64 = 1.5;
+/// How far the step may grow from there.
+const MOST_SHARPENING: f64 = 30.0;
+
+/// The rows, their multipliers and the current point, for one rooted digraph.
+#[derive(Debug, Clone)]
+pub struct Relaxation {
+    rows: Rows,
+    /// The nodes' variables, then the arcs'.
+    point: Vec<f32>,
+    /// How far a variable moves in one step, per unit of its reduced cost.
+    step: f64,
+    longest_step: f64,
+}
+
+impl Relaxation {
+    /// Starts with the degree and flow-balance rows.
+    pub fn new(graph: &Digraph) -> Self {
+        let nodes = graph.node_count() as u32;
+        let mut rows = Rows::default();
+        for node in (0..nodes).filter(|&node| !graph.entering(node as usize).is_empty()) {
+            rows.push(Row::equation(), graph.entering(node as usize).map(|arc| nodes + arc as u32), [node]);
+            if !graph.leaf[node as usize] {
+                rows.push(Row::lasting(), graph.out.from(node as usize).iter().map(|step| nodes + step.edge), [node]);
+            }
+        }
+        let step = STEP / typical_cost(graph);
+        Self {
+            rows,
+            point: vec![0.0; graph.node_count() + graph.arc_count()],
+            step,
+            longest_step: MOST_SHARPENING * step,
+        }
+    }
+
+    /// Lengthens the step if it is too short to resolve `gap`. Long steps converge more slowly,
+    /// but to a sharper bound.
+    pub fn sharpen_for(&mut self, gap: f64) {
+        const FACTOR: f32 = 1.15;
+        if gap * self.step < 0.3 && self.step < self.longest_step {
+            self.step *= f64::from(FACTOR);
+            self.rows.iter_mut().for_each(|(row, ..)| row.multiplier *= FACTOR);
+        }
+    }
+
+    /// The number of non-zeros, which a sweep's time and the memory grow with.
+    pub fn size(&self) -> usize {
+        self.rows.size()
+    }
+
+    pub fn node_value(&self, node: usize) -> f32 {
+        self.point[node]
+    }
+
+    pub fn arc_values(&self, graph: &Digraph) -> &[f32] {
+        &self.point[graph.node_count()..]
+    }
+
+    /// Adds the row that says: if `member` is in the tree, an arc enters `set`. `inside` marks the set.
+    pub fn add_cut(
+        &mut self,
+        graph: &Digraph,
+        set: &[u32],
+        inside: impl Fn(u32) -> bool,
+        member: u32,
+        multiplier: f64,
+    ) {
+        let nodes = graph.node_count() as u32;
+        let arcs = || set.iter().flat_map(|&node| graph.entering(node as usize));
+        let is_inner = |arc: &usize| inside(graph.tail[*arc]);
+        let variable = |arc: usize| nodes + arc as u32;
+        let (inner, all) = arcs().fold((0, 0), |(inner, all), arc| (inner + usize::from(is_inner(&arc)), all + 1));
+        let row = Row::cut((multiplier * self.step) as f32);
+        // The degree equations turn the cut into a subtour row, which is often shorter.
+        if inner + set.len() < all - inner + 2 {
+            self.rows.push(
+                row,
+                set.iter().copied().filter(|&node| node != member),
+                arcs().filter(is_inner).map(variable),
+            );
+        } else {
+            self.rows.push(row, arcs().filter(|arc| !is_inner(arc)).map(variable), [member]);
+        }
+    }
+
+    /// Sets the multipliers of the degree equations to suit those of the cuts.
+    pub fn balance(&mut self, graph: &Digraph) {
+        let reduced = self.reduced_costs(graph);
+        for (row, entering, _) in self.rows.iter_mut().filter(|(row, ..)| row.is_equation) {
+            let cheapest = entering.iter().map(|&arc| reduced[arc as usize]).fold(f64::INFINITY, f64::min);
+            row.multiplier += (cheapest * self.step) as f32;
+        }
+    }
+
+    /// The objective coefficients less the rows times their multipliers. A required node has no prize here.
+    fn reduced_costs(&self, graph: &Digraph) -> Vec<f64> {
+        let nodes = graph.prize.iter().map(|&prize| if prize == REQUIRED { 0.0 } else { -prize });
+        let mut reduced: Vec<f64> = nodes.chain(graph.cost.iter().copied()).collect();
+        for (row, plus, minus) in self.rows.iter().filter(|(row, ..)| row.multiplier != 0.0) {
+            let multiplier = f64::from(row.multiplier) / self.step;
+            plus.iter().for_each(|&variable| reduced[variable as usize] -= multiplier);
+            minus.iter().for_each(|&variable| reduced[variable as usize] += multiplier);
+        }
+        reduced
+    }
+
+    /// Makes `sweeps` passes over the rows.
+    pub fn improve(&mut self, graph: &Digraph, sweeps: usize, monitor: &Monitor) {
+        // Where each variable would move to if it had no bounds.
+        let reduced = self.reduced_costs(graph);
+        let mut target: Vec<f32> =
+            self.point.iter().zip(reduced).map(|(&value, cost)| value - (self.step * cost) as f32).collect();
+        for node in (0..graph.node_count()).filter(|&node| !graph.is_undecided(node)) {
+            target[node] = if graph.prize[node] == REQUIRED { PINNED } else { -PINNED };
+        }
+        // Moving the point after every single sweep makes the method diverge.
+        for _ in (0..sweeps / 2).take_while(|_| !monitor.should_stop()) {
+            self.rows.sweep_both_ways(&mut target);
+            for (value, target) in self.point.iter_mut().zip(&mut target) {
+                let moved = target.clamp(0.0, 1.0);
+                *target += moved - *value;
+                *value = moved;
+            }
+        }
+        self.rows.retire_idle_cuts();
+    }
+
+    /// The bound and reduced costs of the current multipliers. Every node picks its cheapest
+    /// entering arc or stays out, which is at least as strong as pricing the degree equations.
+    pub fn duals(&self, graph: &Digraph, duals: &mut Duals) {
+        let reduced = self.reduced_costs(graph);
+        let (node_costs, arc_costs) = reduced.split_at(graph.node_count());
+        duals.reset(graph);
+        for (node, &node_cost) in node_costs.iter().enumerate() {
+            let arcs = graph.entering(node);
+            if Some(node as u32) == graph.root {
+                continue;
+            }
+            let cheapest = least(&arc_costs[arcs.clone()]);
+            let mut if_in = 0.0;
+            if graph.prize[node] == REQUIRED {
+                duals.bound += cheapest + node_cost;
+            } else {
+                duals.bound += graph.prize[node] + (cheapest + node_cost).min(0.0);
+                duals.prize[node] = (-cheapest - node_cost).max(0.0);
+                if_in = (cheapest + node_cost).max(0.0);
+            }
+            arcs.for_each(|arc| duals.cost[arc] = arc_costs[arc] - cheapest + if_in);
+        }
+        // These terms partly cancel in the bound, but their rounding errors do not.
+        let multipliers: f64 = self.rows.iter().map(|(row, ..)| f64::from(row.multiplier.abs())).sum();
+        let prizes: f64 = graph.prize.iter().filter(|&&prize| prize != REQUIRED).sum();
+        duals.bound -= 1e-14 * (multipliers / self.step + prizes);
+        if !multipliers.is_finite() {
+            // Costs beyond the range of the single-precision sweeps; dual ascent carries on alone.
+            duals.reset(graph);
+        }
+    }
+
+    /// Follows [`Digraph::restricted`] to `graph`.
+    pub fn restricted(&self, graph: &Digraph, renumbered: &[u32]) -> Self {
+        let nodes = graph.node_count() as u32;
+        let node_variables = (0..nodes).map(|node| if graph.entering(node as usize).is_empty() { NONE } else { node });
+        let arc_variables = renumbered.iter().map(|&arc| if arc == NONE { NONE } else { nodes + arc });
+        let variables: Vec<u32> = node_variables.chain(arc_variables).collect();
+        let mut point = vec![0.0; graph.node_count() + graph.arc_count()];
+        for (&variable, &value) in variables.iter().zip(&self.point).filter(|(variable, _)| **variable != NONE) {
+            point[variable as usize] = value;
+        }
+        Self { rows: self.rows.renamed(&variables), point, ..*self }
+    }
+
+    /// Drops the unused cuts that repeat an earlier row.
+    fn drop_repeats(&mut self) {
+        let mut seen = HashSet::new();
+        self.rows.retain(|row| seen.insert(row.fingerprint) || row.multiplier != 0.0);
+    }
+}
+
+/// Roughly what an arc of a good tree costs.
+fn typical_cost(graph: &Digraph) -> f64 {
+    let cheapest =
+        (0..graph.node_count()).map(|node| least(&graph.cost[graph.entering(node)])).filter(|cost| cost.is_finite());
+    let (sum, count) = cheapest.fold((0.0, 0.0), |(sum, count), cost| (sum + cost, count + 1.0));
+    let mean = graph.cost.iter().sum::<f64>() / graph.arc_count() as f64;
+    Some((sum / count).max(0.3 * mean)).filter(|&cost| cost > 1e-200).unwrap_or(1.0)
+}

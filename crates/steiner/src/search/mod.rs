@@ -1,0 +1,250 @@
+//! One solve: the incumbent, and the order in which presolve, roots and branching take their turn.
+
+mod branch;
+mod part;
+mod presolve;
+mod strengthen;
+
+use robnet_core::random::{Random, seeded};
+use robnet_core::{Monitor, Statistics};
+
+use self::branch::Branching;
+use crate::ascent::Context;
+use crate::digraph::Digraph;
+use crate::lattice::Lattice;
+use crate::reduction::Reduction;
+use crate::{Effort, Found, Problem, REQUIRED, Settings, Solver, Tree};
+
+/// A tree must be better by this share of the caller's objective to be worth finding.
+const TOLERANCE: f64 = 1e-10;
+/// From this many edges on, a first tree is built at once, since a limit may strike in presolve.
+const LARGE: usize = 200_000;
+/// The search nodes that a solve may take when it is a heuristic of another.
+const NESTED_NODES: u64 = 20;
+
+/// The state of one solve. Each phase returns a bound on the trees it has not ruled out, which is
+/// infinite when it is complete.
+pub struct Search<'a> {
+    solver: &'a mut Solver,
+    original: &'a Problem,
+    settings: &'a Settings,
+    monitor: &'a Monitor,
+    random: Random,
+    best: Option<Tree>,
+    /// A bound on the trees that wait outside the current phase.
+    elsewhere: f64,
+    /// The best bound on all trees that has been reported.
+    proved: f64,
+    /// Whether this solve is itself a heuristic of another.
+    is_nested: bool,
+    nodes: u64,
+    dive_nodes: u64,
+    ascents: u64,
+    sweeps: u64,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(solver: &'a mut Solver, original: &'a Problem, settings: &'a Settings, monitor: &'a Monitor) -> Self {
+        let random = seeded(monitor.seed());
+        let (best, elsewhere, proved) = (None, f64::INFINITY, 0.0);
+        Self {
+            solver,
+            original,
+            settings,
+            monitor,
+            random,
+            best,
+            elsewhere,
+            proved,
+            is_nested: false,
+            nodes: 0,
+            dive_nodes: 0,
+            ascents: 0,
+            sweeps: 0,
+        }
+    }
+
+    pub fn run(mut self) -> Found {
+        self.first_trees();
+        let reduction = Reduction::new(self.original);
+        let open =
+            if self.original.directed { self.solve_directed(&reduction) } else { self.solve_undirected(reduction) };
+        if open < f64::INFINITY && self.best.as_ref().is_none_or(|tree| tree.edges.is_empty()) {
+            self.span_everything();
+        }
+        let mut bound = open.max(self.proved).min(self.upper());
+        if bound < self.upper() {
+            bound = Lattice { offset: 0.0, unit: self.original.unit() }.round_up(bound).min(self.upper());
+        }
+        let mut statistics = Statistics::default();
+        statistics.count("nodes", self.nodes);
+        statistics.count("dive_nodes", self.dive_nodes);
+        statistics.count("dual_ascents", self.ascents);
+        statistics.count("lagrangian_sweeps", self.sweeps);
+        Found { tree: self.best, bound, statistics }
+    }
+
+    /// The best single node, which the bounds for unrooted trees do not cover, and the caller's start.
+    fn first_trees(&mut self) {
+        let problem = self.original;
+        let richest = (0..problem.node_count() as u32)
+            .max_by(|&a, &b| problem.prizes[a as usize].total_cmp(&problem.prizes[b as usize]));
+        let Some(lone) = problem.root.or(richest) else { return };
+        let mut inside = vec![false; problem.node_count()];
+        inside[lone as usize] = true;
+        self.accept(Tree { nodes: vec![lone], edges: Vec::new(), value: problem.value(&inside, &[]) });
+
+        let start = || self.settings.start.iter().copied().filter(|&node| (node as usize) < problem.node_count());
+        if let Some(first) = start().next() {
+            inside[lone as usize] = false;
+            start().for_each(|node| inside[node as usize] = true);
+            self.offer_original(&inside, problem.root.or(problem.directed.then_some(first)));
+        }
+        if problem.ends.len() >= LARGE {
+            self.span_everything();
+        }
+    }
+
+    fn span_everything(&mut self) {
+        let root = self.original.directed.then(|| self.original.root.or(self.original.required().next()).unwrap_or(0));
+        self.offer_original(&vec![true; self.original.node_count()], root);
+    }
+
+    fn solve_undirected(&mut self, mut reduction: Reduction) -> f64 {
+        let mut bound = 0.0f64;
+        let mut open = f64::INFINITY;
+        loop {
+            let Some(presolved) = self.presolve(&mut reduction) else { return open };
+            bound = bound.max(presolved.bound);
+            if self.is_stopped() || self.settings.effort == Effort::Heuristic {
+                return open.min(bound);
+            }
+            if reduction.problem.any_root().is_some() {
+                return open.min(Branching::run(self, &reduction, presolved.root, bound));
+            }
+            // A tree holds the most promising root, or it does not.
+            let mut rooted = reduction.clone();
+            rooted.problem.prizes[presolved.root as usize] = REQUIRED;
+            let outer = self.elsewhere;
+            self.elsewhere = outer.min(bound);
+            open = open.min(self.solve_undirected(rooted).max(bound));
+            self.elsewhere = outer.min(open);
+            reduction.remove_node(presolved.root);
+        }
+    }
+
+    fn solve_directed(&mut self, reduction: &Reduction) -> f64 {
+        if let Some(root) = self.original.root {
+            return Branching::run(self, reduction, root, 0.0);
+        }
+        let graph = Digraph::new(self.original, None, 0.0);
+        self.ascend(&graph, f64::INFINITY);
+        let duals = &self.solver.duals;
+        let mut roots: Vec<(f64, u32)> = duals.root_cost.iter().map(|cost| duals.bound + cost).zip(0..).collect();
+        roots.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let (lattice, mut open) = (graph.lattice(), f64::INFINITY);
+        for (index, &(bound, root)) in roots.iter().enumerate() {
+            if bound >= self.cutoff(lattice) {
+                break;
+            }
+            if self.is_stopped() || self.settings.effort == Effort::Heuristic && self.best.is_some() && index > 0 {
+                return open.min(bound);
+            }
+            self.elsewhere = roots.get(index + 1).map_or(open, |next| next.0.min(open));
+            open = open.min(Branching::run(self, reduction, root, bound));
+        }
+        open
+    }
+
+    /// Runs dual ascent from the costs themselves; the result is in `solver.duals`.
+    fn ascend(&mut self, graph: &Digraph, cutoff: f64) {
+        self.solver.duals.reset(graph);
+        self.continue_ascent(graph, cutoff);
+    }
+
+    fn continue_ascent(&mut self, graph: &Digraph, cutoff: f64) {
+        self.ascents += 1;
+        let context = Context { cutoff, monitor: self.monitor, random: &mut self.random, observer: None };
+        self.solver.ascent.run(graph, &mut self.solver.duals, context);
+    }
+
+    /// The value to beat.
+    fn upper(&self) -> f64 {
+        self.best.as_ref().map_or(f64::INFINITY, |tree| tree.value).min(self.settings.cutoff)
+    }
+
+    /// The bound from which on trees with values in `lattice` are of no interest.
+    fn cutoff(&self, lattice: Lattice) -> f64 {
+        let upper = self.upper();
+        if upper == f64::INFINITY {
+            return upper;
+        }
+        let tolerance = (TOLERANCE * (upper + self.settings.constant).abs()).max(1e-14 * upper.abs());
+        lattice.threshold(upper - tolerance)
+    }
+
+    fn is_stopped(&self) -> bool {
+        let value = self.best.as_ref().map_or(f64::INFINITY, |tree| tree.value);
+        let has_enough = match self.settings.effort {
+            Effort::BeatCutoff => value < self.settings.cutoff - TOLERANCE * (value + self.settings.constant).abs(),
+            Effort::Optimum | Effort::Heuristic => false,
+        };
+        let constant = self.settings.constant;
+        has_enough
+            || self.nodes >= self.settings.node_limit
+            || self.monitor.gap_reached(value + constant, self.proved + constant)
+            || self.monitor.should_stop()
+    }
+
+    /// Notes that the trees left to the current phase cost at least `bound`.
+    fn report(&mut self, bound: f64) {
+        self.proved = self.proved.max(bound.min(self.elsewhere).min(self.upper()));
+        let value = self.best.as_ref().map_or(f64::INFINITY, |tree| tree.value);
+        self.monitor.report(value + self.settings.constant, self.proved + self.settings.constant);
+    }
+
+    /// Offers a tree of the reduced problem.
+    fn offer(&mut self, reduction: &Reduction, tree: &Tree) {
+        if self.best.as_ref().is_none_or(|best| reduction.offset + tree.value < best.value * (1.0 - 1e-15)) {
+            self.offer_original(&reduction.original_nodes(tree), self.original.directed.then(|| tree.nodes[0]));
+        }
+    }
+
+    fn offer_original(&mut self, inside: &[bool], root: Option<u32>) {
+        if let Some(tree) = self.solver.spanner.span(self.original, inside, root) {
+            self.accept(tree);
+        }
+    }
+
+    fn accept(&mut self, tree: Tree) {
+        if tree.value < self.best.as_ref().map_or(f64::INFINITY, |best| best.value) {
+            self.best = Some(tree);
+            self.report(0.0);
+        }
+    }
+
+    /// A heuristic: solves the reduced problem on `edges` and those among the incumbent's nodes.
+    fn solve_within(&mut self, reduction: &Reduction, edges: impl Iterator<Item = u32>, root: u32, effort: Effort) {
+        if self.is_nested {
+            return;
+        }
+        let mut inside = vec![false; self.original.node_count()];
+        self.best.iter().flat_map(|best| &best.nodes).for_each(|&node| inside[node as usize] = true);
+        let inside = reduction.reduced_nodes(&inside);
+        let mut keep: Vec<bool> =
+            reduction.problem.ends.iter().map(|&[a, b]| inside[a as usize] && inside[b as usize]).collect();
+        edges.for_each(|edge| keep[edge as usize] = true);
+
+        let mut problem = reduction.problem.with_edges(&keep);
+        problem.root = problem.directed.then_some(root);
+        let cutoff = self.upper() - reduction.offset;
+        let settings = Settings { effort, node_limit: NESTED_NODES, cutoff, ..Settings::default() };
+        let monitor = self.monitor.for_subproblem();
+        let found = Search { is_nested: true, ..Search::new(self.solver, &problem, &settings, &monitor) }.run();
+        if let Some(mut tree) = found.tree {
+            let kept: Vec<u32> = (0..).zip(keep).filter(|(_, keep)| *keep).map(|(edge, _)| edge).collect();
+            tree.edges.iter_mut().for_each(|edge| *edge = kept[*edge as usize]);
+            self.offer(reduction, &tree);
+        }
+    }
+}

@@ -1,0 +1,5 @@
+//! The solver against brute force, and the STP reader against the forms that real files take.
+
+mod reference;
+mod solver;
+mod stp;

@@ -1,0 +1,34 @@
+//! The experiments, a module per problem.
+
+#[cfg(feature = "mmr-st")]
+mod mmr_st;
+#[cfg(feature = "pcstt")]
+mod pcstt;
+#[cfg(feature = "rrst")]
+mod rrst;
+#[cfg(feature = "recoverable")]
+mod recoverable;
+#[cfg(feature = "incremental")]
+mod incremental;
+#[cfg(feature = "srnd")]
+mod srnd;
+
+use crate::study::Study;
+
+pub fn all() -> Vec<Study> {
+    let by_problem: &[fn() -> Vec<Study>] = &[
+        #[cfg(feature = "pcstt")]
+        pcstt::studies,
+        #[cfg(feature = "mmr-st")]
+        mmr_st::studies,
+        #[cfg(feature = "rrst")]
+        rrst::studies,
+        #[cfg(feature = "recoverable")]
+        recoverable::studies,
+        #[cfg(feature = "incremental")]
+        incremental::studies,
+        #[cfg(feature = "srnd")]
+        srnd::studies,
+    ];
+    by_problem.iter().flat_map(|studies| studies()).collect()
+}

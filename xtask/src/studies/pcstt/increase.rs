@@ -1,0 +1,71 @@
+//! The tables of the price of robustness: 2.1, 2.6 and 2.15.
+
+use std::sync::Arc;
+
+use itertools::{Itertools, iproduct};
+
+use super::grid::{DEVIATIONS, Graph, Group, Setting, budget_pairs, provenance};
+use crate::Failure;
+use crate::journal::Records;
+use crate::study::{Context, Plan};
+use crate::summary::Summary;
+use crate::table::Table;
+
+/// Three columns of a table: the least, mean and greatest increase over some graphs.
+struct Block {
+    prefix: String,
+    graphs: Vec<Arc<Graph>>,
+    deviations: (f64, f64),
+}
+
+pub fn by_group(context: &Context) -> Result<Plan, Failure> {
+    let block = |group: &Group| -> Result<Block, Failure> {
+        Ok(Block {
+            prefix: format!("{group:?}_increase_pct"),
+            graphs: group.graphs(context)?,
+            deviations: DEVIATIONS[0],
+        })
+    };
+    Ok(plan(context, Group::ALL.iter().map(block).try_collect()?))
+}
+
+pub fn by_deviations(context: &Context, group: Group) -> Result<Plan, Failure> {
+    let graphs = group.graphs(context)?;
+    let block = |(alpha, beta)| Block {
+        prefix: format!("alpha{alpha:.2}_beta{beta:.2}"),
+        graphs: graphs.clone(),
+        deviations: (alpha, beta),
+    };
+    Ok(plan(context, DEVIATIONS.map(block).into()))
+}
+
+fn plan(context: &Context, blocks: Vec<Block>) -> Plan {
+    let runs = (blocks.iter())
+        .flat_map(|block| {
+            iproduct!(&block.graphs, budget_pairs().collect_vec())
+                .map(|(graph, budgets)| Setting::new(block.deviations, budgets).run(graph))
+        })
+        .collect();
+    let (instances, sample) = provenance(context);
+    let note = format!(
+        "{sample} Increases are in percent of the nominal optimum, over the runs that are proved. \
+         The printed ones include unproved runs, so their last digit may differ."
+    );
+    Plan { instances, note, runs, tabulate: Box::new(move |records| tabulate(&blocks, records)) }
+}
+
+fn tabulate(blocks: &[Block], records: &Records) -> Table {
+    let mut table = Table::new(&["edge_budget", "node_budget"]);
+    for (budgets, block) in iproduct!(budget_pairs(), blocks) {
+        let optimum = |graph: &Graph, budgets| {
+            records.get(&Setting::new(block.deviations, budgets).key(graph)).filter(|run| run.is_proved())?.objective
+        };
+        let increase = |graph: &Arc<Graph>| Some(100.0 * (optimum(graph, budgets)? / optimum(graph, (0, 0))? - 1.0));
+        let summary = Summary::of(block.graphs.iter().filter_map(increase));
+        let values = summary.map_or([None; 3], |summary| [summary.min, summary.mean, summary.max].map(Some));
+        for (name, value) in ["min", "mean", "max"].into_iter().zip(values) {
+            table.set(&[&budgets.0, &budgets.1], &format!("{}_{name}", block.prefix), value, 2);
+        }
+    }
+    table
+}

@@ -1,0 +1,125 @@
+//! Our values, and their layout beside the printed ones.
+
+use std::collections::BTreeMap;
+use std::fmt::Display;
+use std::path::Path;
+
+use itertools::Itertools;
+
+use crate::Failure;
+
+/// Rows that are told apart by their key columns. A cell meets its printed twin when the keys and
+/// the column's name are those of the file in `fixtures/tables`.
+#[derive(Debug, Default)]
+pub struct Table {
+    key_columns: Vec<String>,
+    columns: Vec<String>,
+    rows: Vec<Row>,
+}
+
+#[derive(Debug)]
+struct Row {
+    keys: Vec<String>,
+    cells: BTreeMap<String, String>,
+}
+
+impl Table {
+    pub fn new(key_columns: &[&str]) -> Self {
+        Self { key_columns: key_columns.iter().map(|&name| name.to_owned()).collect(), ..Self::default() }
+    }
+
+    /// Sets a number, shown with `decimals` places; `None` leaves the cell empty.
+    pub fn set(&mut self, keys: &[&dyn Display], column: &str, value: impl Into<Option<f64>>, decimals: usize) {
+        let text = value.into().map(|value| format!("{value:.decimals$}")).unwrap_or_default();
+        // Rounding noise below zero would show as `-0.00`.
+        let unsigned = text.strip_prefix('-').filter(|rest| rest.parse() == Ok(0.0));
+        self.set_text(keys, column, unsigned.unwrap_or(&text));
+    }
+
+    pub fn set_text(&mut self, keys: &[&dyn Display], column: &str, text: &str) {
+        let keys: Vec<String> = keys.iter().map(ToString::to_string).collect();
+        let row = self.rows.iter().position(|row| row.keys == keys).unwrap_or_else(|| {
+            self.rows.push(Row { keys, cells: BTreeMap::new() });
+            self.rows.len() - 1
+        });
+        self.rows[row].cells.insert(column.to_owned(), text.to_owned());
+        if !self.columns.iter().any(|known| known == column) {
+            self.columns.push(column.to_owned());
+        }
+    }
+
+    /// The printed table `id`, keyed like this one; empty if there is none.
+    pub fn printed(&self, id: &str) -> Result<Self, Failure> {
+        let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("../fixtures/tables/{id}.csv"));
+        let mut printed = Self::default();
+        if path.exists() {
+            let mut reader = csv::Reader::from_path(&path)?;
+            printed.columns = reader.headers()?.iter().map(str::to_owned).collect();
+            for cells in reader.deserialize::<BTreeMap<String, String>>() {
+                let cells = cells?;
+                let keys = self.key_columns.iter().map(|name| cells.get(name).cloned().unwrap_or_default()).collect();
+                printed.rows.push(Row { keys, cells });
+            }
+        }
+        Ok(printed)
+    }
+
+    fn cell(&self, keys: &[String], column: &str) -> &str {
+        let same = |a: &String, b: &String| a == b || a.parse::<f64>().is_ok_and(|a| b.parse() == Ok(a));
+        let row = self.rows.iter().find(|row| row.keys.iter().zip(keys).all(|(a, b)| same(a, b)));
+        row.and_then(|row| row.cells.get(column)).map_or("", String::as_str)
+    }
+
+    /// CSV in which each column that was printed is followed by `<column>_printed`.
+    pub fn to_csv(&self, printed: &Self, instances: &str) -> Result<Vec<u8>, Failure> {
+        let columns: Vec<(&Self, &String, String)> = (self.columns.iter())
+            .flat_map(|name| {
+                let twin = printed.columns.contains(name).then(|| (printed, name, format!("{name}_printed")));
+                [(self, name, name.clone())].into_iter().chain(twin)
+            })
+            .collect();
+        let mut writer = csv::Writer::from_writer(Vec::new());
+        let titles = self.key_columns.iter().chain(columns.iter().map(|(_, _, title)| title));
+        writer.write_record(titles.map(String::as_str).chain(["instances_are"]))?;
+        for row in &self.rows {
+            let cells = columns.iter().map(|(table, name, _)| table.cell(&row.keys, name));
+            writer.write_record(row.keys.iter().map(String::as_str).chain(cells).chain([instances]))?;
+        }
+        Ok(writer.into_inner().map_err(|error| error.to_string())?)
+    }
+
+    /// Markdown in which each printed value follows ours in brackets.
+    pub fn to_markdown(&self, printed: &Self) -> String {
+        let line = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));
+        let titles = self.key_columns.iter().chain(&self.columns).map(|name| name.replace('_', " ")).collect_vec();
+        let mut text = line(titles.clone()) + &line(vec!["---:".to_owned(); titles.len()]);
+        for row in &self.rows {
+            let cell = |name: &String| match (self.cell(&row.keys, name), printed.cell(&row.keys, name)) {
+                (ours, "") => ours.to_owned(),
+                ("", printed) => format!("– ({printed})"),
+                (ours, printed) => format!("{ours} ({printed})"),
+            };
+            text += &line(row.keys.iter().cloned().chain(self.columns.iter().map(cell)).collect());
+        }
+        text
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn our_value_stands_beside_the_printed_one() {
+        let mut table = Table::new(&["edge_budget", "node_budget"]);
+        table.set(&[&0, &"5.0"], "K_increase_pct_mean", 2.024, 2);
+        table.set(&[&0, &"5.0"], "ours_alone", -1e-9, 1);
+        let printed = table.printed("alvarez-2.1").unwrap();
+        assert_eq!(
+            String::from_utf8(table.to_csv(&printed, "a stand-in").unwrap()).unwrap(),
+            "edge_budget,node_budget,K_increase_pct_mean,K_increase_pct_mean_printed,ours_alone,instances_are\n\
+             0,5.0,2.02,2.02,0.0,a stand-in\n"
+        );
+        assert!(table.to_markdown(&printed).ends_with("| 0 | 5.0 | 2.02 (2.02) | 0.0 |\n"));
+    }
+}
