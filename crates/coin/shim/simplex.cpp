@@ -168,6 +168,10 @@ int robnet_simplex_solve(Simplex *lp, const Solve *how, StopTest stop, int *iter
       lp->same_matrix = lp->same_basis = false;
       clp.setWhatsChanged(0);
     }
+    // Without entries Clp solves by inspection, but would leave a basic column where it is.
+    if (clp.getNumElements() == 0)
+      for (int at = 0; at < clp.numberColumns() + clp.numberRows(); at++)
+        place(clp, at, at >= clp.numberColumns() ? Basic : clp.getObjCoefficients()[at] < 0.0 ? AtUpper : AtLower);
     how->primal ? clp.primal(0, reuse(lp)) : clp.dual(0, reuse(lp));
   });
   lp->stop = {nullptr, nullptr};

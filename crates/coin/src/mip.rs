@@ -170,6 +170,8 @@ impl Mip {
         set(c"slog", &0);
         // Preprocessing renumbers the columns, so a stopped run would have no solution to show.
         set(c"preprocess", &"off");
+        // With the pump, Cbc proves wrong optima on about one in 3000 small models with general integers.
+        set(c"feasibilityPump", &"off");
         set(c"integerTolerance", &1e-7);
         set(c"increment", &options.least_improvement.clamp(0.0, LARGEST));
         if options.cutoff < LARGEST {

@@ -121,7 +121,7 @@ impl<'a, S> Context<'a, S> {
     }
 
     /// Adds `row` if the point breaks it, and says whether it does. The test is relative to the row's own scale, so
-    /// a separator needs no tolerance of its own.
+    /// a separator needs no tolerance of its own. At an in-out average, a row that the LP's point breaks counts too.
     pub fn add(&mut self, row: Row) -> bool {
         let scaling = self.lp.scaling();
         let violated = self.admit(&row)
@@ -130,7 +130,9 @@ impl<'a, S> Context<'a, S> {
                     scaling.breaks(&row, self.point, tolerance)
                 }
                 Sight::Fractional | Sight::Averaged => {
-                    let violation = row.violation(self.point);
+                    // The auxiliary variables of an average lag behind, so a row may miss it and still cut the LP's point off.
+                    let at_lp = if self.sight == Sight::Averaged { row.violation(self.lp.values()) } else { 0.0 };
+                    let violation = row.violation(self.point).max(at_lp);
                     violation > 0.0 && violation > LEAST_VIOLATION * scaling.row_unit(&row)
                 }
             };

@@ -7,6 +7,9 @@ use crate::{OPTIMALITY_TOLERANCE, Outcome, Sense};
 /// A bound must pass a multiple of the step by this share of a step to be rounded up to the next.
 const STEP_MARGIN: f64 = 1e-6;
 
+/// The noise of a bound is a generous estimate; its own rounding error stays below this share of it.
+const LIKELY_ERROR: f64 = 0.02;
+
 /// The values `origin + k * step` that solutions can take.
 #[derive(Debug, Clone, Copy)]
 struct Lattice {
@@ -69,15 +72,19 @@ impl<S> Incumbent<S> {
     /// The least bound that prunes a node, for bounds with the rounding error `noise`.
     pub fn limit(&self, noise: f64) -> f64 {
         let target = self.target();
+        let error = LIKELY_ERROR * noise;
+        // Next to zero no relative tolerance helps. Elsewhere a bound that has lost its digits must not close a gap.
+        let tolerance = if target.abs() <= error { noise } else { OPTIMALITY_TOLERANCE / 2.0 * target.abs() };
         match self.lattice {
             _ if target == f64::INFINITY => target,
-            None => target - OPTIMALITY_TOLERANCE / 2.0 * target.abs() - noise,
+            None => target - tolerance + error,
             Some(Lattice { origin, step }) => {
                 // A value that is a multiple but for rounding must not be taken for one above it.
                 let steps = (target - origin) / step;
                 let margin = (STEP_MARGIN + 8.0 * f64::EPSILON * (target / step).abs()).min(0.5);
                 let next_better = origin + ((steps - margin).ceil() - 1.0) * step;
-                (next_better + STEP_MARGIN * step + noise).max(next_better.next_up()).min(target - noise)
+                let by_step = (next_better + STEP_MARGIN * step + noise).max(next_better.next_up());
+                by_step.min(target - tolerance.min(noise) + error)
             }
         }
     }

@@ -44,7 +44,8 @@ fn compact_models_match_enumeration_under_every_switch() {
 
 #[test]
 fn cbc_matches_enumeration_with_and_without_a_start() {
-    for seed in seeds(300) {
+    // On the last four, Cbc with its feasibility pump proves a wrong optimum.
+    for seed in seeds(300).chain([687, 2425, 6952, 7396]) {
         let puzzle = Puzzle::new(seed);
         let (model, optimum, settings) = (puzzle.compact(), puzzle.optimum(), Settings::default());
         let mut search = Search::new(&model, &settings);

@@ -16,6 +16,9 @@ const RAY_TOLERANCE: f64 = 1e-10;
 /// A bound this many units away counts as an open end, lest it magnify mere rounding.
 const FAR: f64 = 1e7;
 
+/// Clp leaves degenerate variables this many units off their bounds.
+const RESIDUE: f64 = 4e-12;
+
 /// A lower bound and the size of its rounding error.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(in crate::engine) struct Bound {
@@ -82,7 +85,12 @@ impl Lp {
         }
         for (&var, value) in self.loaded_vars.iter().zip(self.simplex.values()) {
             let column = &self.columns[var];
-            self.values[var] = (value * self.scaling.unit(var)).max(column.lower).min(column.upper);
+            let unit = self.scaling.unit(var);
+            self.values[var] = match value * unit {
+                value if value <= column.lower + RESIDUE * unit => column.lower,
+                value if value >= column.upper - RESIDUE * unit => column.upper,
+                value => value,
+            };
         }
         let cost: f64 = self.columns.iter().zip(&self.values).map(|(column, value)| column.cost * value).sum();
         self.objective = self.offset + cost;

@@ -76,7 +76,8 @@ impl Lp {
             let accurate =
                 self.objective - self.bound.value <= ACCURACY_IN_NOISES * self.bound.noise + TOLERANCE * self.cost_unit;
             // A weak bound is still valid, and after the primal method as good as Clp will make it.
-            let usable = accurate || (options.primal && attempt != Quick && self.bound.value.is_finite());
+            let is_last = attempt == PrimalFromScratch || (attempt == Primal && !effort.check_point);
+            let usable = accurate || (is_last && self.bound.value.is_finite());
             match status {
                 SimplexStatus::Optimal if usable && (!effort.check_point || self.point_is_feasible()) => {
                     return Ok(Verdict::Optimal);
