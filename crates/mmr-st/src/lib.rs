@@ -1,0 +1,70 @@
+//! Minmax regret spanning trees with interval costs.
+//!
+//! Each edge's cost is known only to lie in an interval. The regret of a spanning tree in a scenario is its cost
+//! less that of the best tree for the scenario. The problem asks for the tree whose largest regret is smallest
+//! (Álvarez-Miranda, "Networks, uncertainty, applications and a crusade for optimality", chapter 6).
+//!
+//! ```
+//! use mmr_st::{Edge, Instance, Options, Status};
+//!
+//! let instance = Instance::new([
+//!     ("a", "b", Edge::new(0.0, 5.0)),
+//!     ("b", "c", Edge::new(1.0, 6.0)),
+//!     ("c", "d", Edge::new(0.0, 6.0)),
+//!     ("d", "a", Edge::new(1.0, 3.0)),
+//!     ("a", "c", Edge::new(3.0, 11.0)),
+//! ])?;
+//!
+//! let outcome = mmr_st::solve(&instance, &Options::default())?;
+//! assert_eq!((outcome.status, outcome.objective), (Status::Optimal, Some(6.0)));
+//! // The tree that is cheapest at the midpoints, [0, 2, 3], risks a regret of 7.
+//! assert_eq!(outcome.solution.unwrap().edges, [0, 1, 3]);
+//! # Ok::<(), mmr_st::Error>(())
+//! ```
+
+mod best;
+mod compact;
+mod cut_set;
+mod equal_intervals;
+pub mod generate;
+mod heuristic;
+mod instance;
+mod options;
+mod piece;
+mod polymatroid;
+mod reduction;
+mod solution;
+mod solver;
+mod trees;
+
+use robnet_core::{Monitor, Sense};
+
+pub use instance::{Edge, Instance, Node};
+pub use options::{Method, Options};
+pub use robnet_core::{
+    CancelFlag, Error, NodeId, Outcome, Progress, ProgressCallback, RunOptions, SolveMethod, Statistics, Status,
+    StopReason, petgraph,
+};
+pub use solution::{Solution, evaluate};
+
+/// The value of `problem` in JSON instances and results.
+pub const PROBLEM: &str = "minmax-regret-spanning-tree";
+
+/// Finds the spanning tree of the least maximum regret. A disconnected graph is infeasible.
+///
+/// Reaching a limit is an outcome, not an error: it returns the best tree and a valid bound.
+/// The error is [`Error::MethodDoesNotFit`] if the instance is too large for [`Method::Milp`].
+pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome<Solution>, Error> {
+    let monitor = Monitor::start(&options.run)?;
+    let mut statistics = Statistics::default();
+    let outcome = match solver::solve(instance, options, &monitor, &mut statistics)? {
+        Some(best) => {
+            let solution = Solution::new(instance, best.tree)?;
+            let regret = solution.regret(instance);
+            let bound = if best.bound >= best.regret { regret } else { best.bound };
+            Outcome::bounded(solution, regret, bound, Sense::Minimise)
+        }
+        None => Outcome::infeasible(),
+    };
+    Ok(monitor.finish(outcome.with_statistics(statistics)))
+}

@@ -1,0 +1,185 @@
+//! Optima against enumeration, known values and each other.
+
+use itertools::Itertools;
+use mmr_st::{Edge, Instance, Method, Options, Outcome, Solution, SolveMethod, Status};
+use rand::Rng;
+use robnet_core::graph::UnionFind;
+use robnet_core::random::seeded;
+
+use crate::{exact_methods, generated, solve_with};
+
+/// `ROBNET_SEEDS` multiplies the number of instances.
+fn seeds(usual: u64) -> std::ops::Range<u64> {
+    0..usual * std::env::var("ROBNET_SEEDS").map_or(1, |factor| factor.parse().unwrap())
+}
+
+/// A multigraph with loops, ties and now and then an island, in one of several styles of intervals.
+fn random_instance(seed: u64, most_nodes: usize, most_edges: usize) -> Instance {
+    let mut random = seeded(seed);
+    let nodes = random.random_range(most_nodes / 3..=most_nodes).max(1);
+    let (scale, shift) =
+        [(1.0, 0.0), (1.0, -3.0), (0.1, 0.0), (1e-9, 0.0), (1e11, 0.0), (0.25, 1e12)][random.random_range(0..6)];
+    let (style, extra) = (random.random_range(0..6), random.random_range(0..=most_edges - nodes));
+    let mut edges = Vec::new();
+    for edge in usize::from(seed % 16 == 0) + 1..nodes + extra {
+        let a = if edge < nodes { edge } else { random.random_range(0..nodes) };
+        let b = random.random_range(0..if edge < nodes { edge } else { nodes });
+        let mut draw = |most: u32| f64::from(random.random_range(0..=most));
+        let (lower, width) = match style {
+            0 => (1.0, 2.0),
+            1 => (draw(2), draw(3)),
+            2 => (draw(30), draw(100)),
+            3 => (10.0 * draw(2) + draw(5), draw(5)),
+            4 => (draw(1000) / 700.0, 3.0 + draw(1000) / 700.0),
+            _ => (draw(5), if draw(5) == 0.0 && scale <= 1.0 { 1e12 } else { draw(9) }),
+        };
+        edges.push((a, b, Edge::new(shift + scale * lower, shift + scale * (lower + width))));
+    }
+    Instance::with_nodes(0..nodes, edges).unwrap()
+}
+
+/// The least over all trees of the most that any other tree can gain on it.
+fn optimum_by_enumeration(instance: &Instance) -> Option<f64> {
+    let (network, intervals) = (instance.network(), instance.network().edges());
+    let is_tree = |edges: &Vec<usize>| {
+        let mut components = UnionFind::new(network.nodes().len());
+        edges.iter().map(|&edge| network.ends()[edge]).all(|[a, b]| components.union(a as usize, b as usize))
+    };
+    let trees = (0..intervals.len()).combinations(network.nodes().len() - 1).filter(is_tree).collect_vec();
+    let gain = |own: &Vec<usize>, other: &Vec<usize>| -> f64 {
+        let paid = own.iter().filter(|edge| !other.contains(edge));
+        let missed = other.iter().filter(|edge| !own.contains(edge));
+        paid.zip(missed).map(|(&paid, &missed)| intervals[paid].upper - intervals[missed].lower).sum()
+    };
+    trees.iter().map(|own| trees.iter().map(|other| gain(own, other)).fold(0.0, f64::max)).reduce(f64::min)
+}
+
+#[track_caller]
+fn assert_proved(outcome: &Outcome<Solution>, optimum: Option<f64>, label: &str) {
+    assert_eq!(
+        outcome.status,
+        if optimum.is_some() { Status::Optimal } else { Status::Infeasible },
+        "{label}: {outcome:?}"
+    );
+    let (found, optimum) = (outcome.objective.unwrap_or(0.0), optimum.unwrap_or(0.0));
+    assert!((found - optimum).abs() <= 1e-9 * optimum, "{label}: {found} is not {optimum}");
+}
+
+const SWITCHES: [fn(&mut Options); 4] = [
+    |_| {},
+    |options| options.decomposition = false,
+    |options| options.reductions = false,
+    |options| (options.reductions, options.equal_interval_search) = (false, false),
+];
+
+#[test]
+fn every_method_is_true_to_enumeration() {
+    for seed in seeds(500) {
+        let instance = random_instance(seed, 7, 13);
+        let optimum = optimum_by_enumeration(&instance);
+        for (&method, (switch, configure)) in Method::ALL.iter().cartesian_product(SWITCHES.iter().enumerate()) {
+            if (method != Method::Polymatroid && switch == 3) || (method == Method::Milp && seed % 15 != switch as u64)
+            {
+                continue;
+            }
+            let outcome = solve_with(&instance, |options| {
+                configure(options);
+                (options.method, options.tabu_patience) = (method, 30);
+            });
+            let label = format!("seed {seed}, {method}, switch {switch}");
+            match optimum.filter(|_| !method.is_exact()) {
+                None => assert_proved(&outcome, optimum, &label),
+                Some(optimum) => {
+                    let most = if method == Method::Upper { f64::INFINITY } else { 2.0 * optimum };
+                    assert!(outcome.bound.unwrap() <= optimum * (1.0 + 1e-9), "{label}");
+                    assert!(outcome.objective.unwrap() <= most * (1.0 + 1e-9), "{label}");
+                }
+            }
+        }
+    }
+}
+
+/// Beyond enumeration, the two formulations check each other; they share neither cuts nor reductions here.
+#[test]
+fn the_default_agrees_with_the_plain_cut_set_model() {
+    let random = seeds(150).map(|seed| random_instance(seed, 13, 26));
+    let classes = seeds(4).flat_map(|seed| {
+        [
+            generated!(Yaman {"nodes": 11}, seed),
+            generated!(Montemanni {"nodes": 14, "distortion": 0.85}, seed),
+            generated!(Hierarchical {"nodes": 12}, seed),
+            generated!(Layered {"nodes": 8}, seed),
+        ]
+    });
+    for (at, instance) in random.chain(classes).enumerate() {
+        let reference =
+            solve_with(&instance, |options| (options.method, options.reductions) = (Method::BranchAndCut, false));
+        assert_ne!(reference.status, Status::Feasible, "instance {at}");
+        for (switch, configure) in SWITCHES.iter().enumerate() {
+            assert_proved(
+                &solve_with(&instance, configure),
+                reference.objective,
+                &format!("instance {at}, switch {switch}"),
+            );
+        }
+    }
+}
+
+#[test]
+fn reductions_keep_the_optimum_of_large_instances_and_tabu_comes_close() {
+    for seed in seeds(3) {
+        let instances = [
+            generated!(Yaman {"nodes": 50}, seed),
+            generated!(Montemanni {"nodes": 60}, seed),
+            generated!(Hierarchical {"nodes": 25, "binary_tree": (seed % 2 == 1)}, seed),
+        ];
+        for instance in instances {
+            let optimum = solve_with(&instance, |options| options.reductions = false).objective.unwrap();
+            assert_proved(&solve_with(&instance, |_| {}), Some(optimum), &format!("seed {seed}"));
+            let tabu = solve_with(&instance, |options| options.method = Method::Tabu).objective.unwrap();
+            assert!((1.0 - 1e-9..1.005).contains(&(tabu / optimum)), "seed {seed}: {tabu} against {optimum}");
+        }
+    }
+}
+
+/// In a layered graph the best tree cuts off the last node and middle nodes whose neighbours form a matching, as far as
+/// its edges suffice.
+#[test]
+fn layered_graphs_have_the_optimum_of_their_matching() {
+    fn largest_matching(pairs: &[u64], used: u64) -> usize {
+        let Some((&first, rest)) = pairs.split_first() else { return 0 };
+        let with_first = if first & used == 0 { 1 + largest_matching(rest, used | first) } else { 0 };
+        with_first.max(largest_matching(rest, used))
+    }
+    for (seed, nodes) in seeds(5).cartesian_product([20usize, 30, 50]) {
+        let instance = generated!(Layered {"nodes": nodes}, seed);
+        let spokes = instance.network().ends().iter().filter(|ends| ends[0] as usize >= nodes / 2).collect_vec();
+        let pairs = spokes.chunks(3).map(|spokes| 1 << spokes[0][1] | 1 << spokes[1][1]).collect_vec();
+        let parts = 2 + largest_matching(&pairs, 0);
+        assert_proved(
+            &solve_with(&instance, |_| {}),
+            Some((nodes - parts) as f64),
+            &format!("seed {seed}, {nodes} nodes"),
+        );
+    }
+}
+
+#[test]
+fn every_exact_method_finds_the_known_optima() {
+    #[derive(serde::Deserialize)]
+    struct Case {
+        name: String,
+        instance: Instance,
+        status: Status,
+        objective: Option<f64>,
+    }
+    let text =
+        std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/cases/mmr-st.jsonl")).unwrap();
+    assert!(text.lines().count() > 30);
+    for (line, method) in text.lines().cartesian_product(exact_methods().collect_vec()) {
+        let Case { name, instance, status, objective } = serde_json::from_str(line).unwrap();
+        let outcome = solve_with(&instance, |options| options.method = method);
+        assert_eq!(outcome.status, status, "{name} by {method}");
+        assert!((outcome.objective.unwrap_or(0.0) - objective.unwrap_or(0.0)).abs() < 2e-6, "{name} by {method}");
+    }
+}
