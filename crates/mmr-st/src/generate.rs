@@ -62,7 +62,8 @@ impl Yaman {
     }
 }
 
-/// The class Mo of Montemanni: a complete graph on points of a 50 by 50 square, with intervals around the distances.
+/// The class Mo of Montemanni and Gambardella: a complete graph on points of a 50 by 50 square, with intervals around
+/// the distances.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -140,8 +141,8 @@ impl Hierarchical {
     }
 }
 
-/// The class La of Kasperski, Makuchowski and Zielinski, with all intervals from 0 to 1: a clique on half of the nodes,
-/// a last node, and middle nodes that are each joined to the last one and to two random nodes of the clique.
+/// The class La, after Averbakh and Lebedev, with all intervals from 0 to 1: a clique on half of the nodes, a last
+/// node, and middle nodes that are each joined to the last one and to two random nodes of the clique.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]

@@ -26,6 +26,15 @@ pub fn bypassed(
     })
 }
 
+/// The adjacency lists of `edges`, which keep their numbers.
+pub fn subgraph(node_count: usize, ends: &[[u32; 2]], edges: &[usize]) -> Adjacency {
+    let steps = edges.iter().flat_map(|&edge| {
+        let [a, b] = ends[edge];
+        [(a, b, edge as u32), (b, a, edge as u32)]
+    });
+    Adjacency::from_steps(node_count, steps)
+}
+
 /// A spanning tree hung from node 0, which is its own parent.
 #[derive(Debug, Clone)]
 pub struct RootedTree {
@@ -38,11 +47,7 @@ pub struct RootedTree {
 
 impl RootedTree {
     pub fn new(node_count: usize, ends: &[[u32; 2]], tree: &[usize]) -> Self {
-        let steps = tree.iter().flat_map(|&edge| {
-            let [a, b] = ends[edge];
-            [(a, b, edge as u32), (b, a, edge as u32)]
-        });
-        let adjacency = Adjacency::from_steps(node_count, steps);
+        let adjacency = subgraph(node_count, ends, tree);
         let mut rooted = Self {
             parent: vec![0; node_count],
             parent_edge: vec![usize::MAX; node_count],

@@ -200,6 +200,6 @@ impl Problem for Solver<'_> {
         let var = *self.0.vars.get(context.depth()).filter(|_| self.1 == Manner::Eager)?;
         let [lower, upper] = context.domain().bounds(var);
         let each_value = (lower as i32..=upper as i32).map(|value| [(var, f64::from(value), f64::from(value))]);
-        Some(if context.depth() % 2 == 0 { Branching::among(each_value) } else { Branching::on(var) })
+        Some(if context.depth().is_multiple_of(2) { Branching::among(each_value) } else { Branching::on(var) })
     }
 }

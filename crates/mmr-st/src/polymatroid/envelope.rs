@@ -78,8 +78,7 @@ impl Envelope {
     fn insert(&mut self, ends: [usize; 2], cost: f64) -> f64 {
         let top = self.meeting_point(ends);
         let (mut dearest, mut found) = (cost, None);
-        for side in 0..2 {
-            let mut node = ends[side];
+        for (side, mut node) in ends.into_iter().enumerate() {
             while node != top {
                 let link = self.links[node];
                 if link.cost > dearest {

@@ -38,11 +38,9 @@ struct Band {
     surcharge: Var,
 }
 
-impl Band {
-    /// The part of the way from `lower` to `height` that lies in the band.
-    fn share(floor: f64, ceiling: f64, lower: f64, height: f64) -> f64 {
-        (height.min(ceiling) - lower.max(floor)).max(0.0)
-    }
+/// For each choosable edge, the part of the way from its lower cost to its height that lies between two levels.
+fn drops_between(floor: f64, ceiling: f64, piece: &Piece, heights: &[f64]) -> impl Iterator<Item = f64> {
+    piece.lower.iter().zip(heights).map(move |(lower, height)| (height.min(ceiling) - lower.max(floor)).max(0.0))
 }
 
 struct Polymatroid<'a> {
@@ -103,8 +101,7 @@ fn add_bands(model: &mut Model, piece: &Piece, heights: &[f64]) -> Vec<Band> {
     let borders = (0..=BANDS).map(|band| levels[band * (levels.len() - 1) / BANDS]).dedup();
     let band = |(floor, ceiling)| {
         // The drops add up to the same in any order.
-        let most: f64 =
-            piece.lower.iter().zip(heights).map(|(&lower, &height)| Band::share(floor, ceiling, lower, height)).sum();
+        let most: f64 = drops_between(floor, ceiling, piece, heights).sum();
         (most > 0.0).then(|| Band { floor, ceiling, surcharge: model.continuous(-1.0, 0.0, most) })
     };
     borders.tuple_windows().filter_map(band).collect()
@@ -113,12 +110,7 @@ fn add_bands(model: &mut Model, piece: &Piece, heights: &[f64]) -> Vec<Band> {
 impl Polymatroid<'_> {
     fn facets(&self, heights: &[f64]) -> impl Iterator<Item = Row> {
         self.bands.iter().map(move |&Band { floor, ceiling, surcharge }| {
-            let drops = self
-                .piece
-                .lower
-                .iter()
-                .zip(heights)
-                .map(|(&lower, &height)| -Band::share(floor, ceiling, lower, height));
+            let drops = drops_between(floor, ceiling, self.piece, heights).map(|drop| -drop);
             Row::at_most(self.chosen.iter().copied().zip(drops).chain([(surcharge, 1.0)]), 0.0)
         })
     }

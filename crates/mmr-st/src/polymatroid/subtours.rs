@@ -3,9 +3,10 @@
 use itertools::Itertools;
 use robnet_core::Monitor;
 use robnet_core::engine::{Row, Var};
-use robnet_core::graph::{MaxFlow, UnionFind};
+use robnet_core::graph::{Adjacency, MaxFlow, UnionFind};
 
 use crate::piece::Piece;
+use crate::trees::subgraph;
 
 /// Values this close to 0 or 1 count as that, and a set must hold this much too much.
 const TOLERANCE: f64 = 1e-6;
@@ -31,9 +32,10 @@ pub struct Subtours {
 }
 
 impl Subtours {
-    /// Sets of nodes, as marks, that `point` overfills. If there is any such set, there is at least one.
+    /// Disjoint sets of nodes, as marks, that `point` overfills. If there is any such set, there is at least one.
     pub fn overfull_sets(&mut self, piece: &Piece, point: &[f64], monitor: &Monitor) -> Vec<Vec<bool>> {
         let support = (0..piece.choosable).filter(|&edge| point[edge] > TOLERANCE).collect_vec();
+        let adjacency = subgraph(piece.node_count, &piece.ends, &support);
         self.groups.reset(piece.node_count);
         for [a, b] in support.iter().filter(|&&edge| point[edge] >= 1.0 - TOLERANCE).map(|&edge| piece.ends_of(edge)) {
             self.groups.union(a, b);
@@ -64,18 +66,58 @@ impl Subtours {
         let enough = 1.0 - TOLERANCE + weights.iter().map(|weight| (-weight).max(0.0)).sum::<f64>();
         let unbreakable = enough + 1.0;
 
-        let mut sets = Vec::new();
-        for (group, &[from_source, to_sink]) in terminal_arcs.iter().enumerate().take_while(|_| !monitor.should_stop())
-        {
-            // This group is forced in, and the earlier ones, whose sets have been seen, out.
-            self.flow.set_capacity(from_source, unbreakable);
-            if self.flow.solve(source, sink, enough) < enough {
-                self.flow.source_side();
-                sets.push(group_of.iter().map(|&group| self.flow.in_side(group)).collect());
+        let (mut sets, mut is_out) = (Vec::new(), vec![false; count]);
+        for group in (0..count).take_while(|_| !monitor.should_stop()) {
+            if is_out[group] {
+                continue;
             }
-            self.flow.set_capacity(from_source, (-weights[group]).max(0.0));
-            self.flow.set_capacity(to_sink, unbreakable);
+            // This group is forced in. Those that have been tried, or are in a set, are forced out.
+            self.flow.set_capacity(terminal_arcs[group][0], unbreakable);
+            let mut seen = vec![group];
+            if self.flow.solve(source, sink, enough) < enough {
+                seen = self
+                    .flow
+                    .source_side()
+                    .iter()
+                    .map(|&member| member as usize)
+                    .filter(|&member| member < count)
+                    .collect();
+                let inside = group_of.iter().map(|&group| self.flow.in_side(group)).collect();
+                sets.extend(tight_parts(&adjacency, point, inside));
+            }
+            self.flow.set_capacity(terminal_arcs[group][0], (-weights[group]).max(0.0));
+            for member in seen {
+                is_out[member] = true;
+                self.flow.set_capacity(terminal_arcs[member][1], unbreakable);
+            }
         }
         sets
     }
+}
+
+/// Drops the nodes that bring a set at most one edge, and splits the rest into its components. Neither weakens the row,
+/// and both shorten it.
+fn tight_parts(support: &Adjacency, point: &[f64], mut inside: Vec<bool>) -> Vec<Vec<bool>> {
+    let mut doubtful = inside.iter().positions(|&inside| inside).collect_vec();
+    while let Some(node) = doubtful.pop() {
+        let inner = support.from(node).iter().filter(|step| inside[step.node as usize]);
+        if inside[node]
+            && inner.clone().map(|step| point[step.edge as usize]).sum::<f64>() <= 1.0 + TOLERANCE * TOLERANCE
+        {
+            doubtful.extend(inner.map(|step| step.node as usize));
+            inside[node] = false;
+        }
+    }
+    let mut parts = Vec::new();
+    while let Some(start) = inside.iter().position(|&inside| inside) {
+        let (mut part, mut pending) = (vec![false; inside.len()], vec![start]);
+        while let Some(node) = pending.pop() {
+            if std::mem::take(&mut inside[node]) {
+                part[node] = true;
+                pending.extend(support.from(node).iter().map(|step| step.node as usize));
+            }
+        }
+        parts.push(part);
+    }
+    parts
 }

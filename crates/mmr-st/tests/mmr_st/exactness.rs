@@ -21,7 +21,7 @@ fn random_instance(seed: u64, most_nodes: usize, most_edges: usize) -> Instance 
         [(1.0, 0.0), (1.0, -3.0), (0.1, 0.0), (1e-9, 0.0), (1e11, 0.0), (0.25, 1e12)][random.random_range(0..6)];
     let (style, extra) = (random.random_range(0..6), random.random_range(0..=most_edges - nodes));
     let mut edges = Vec::new();
-    for edge in usize::from(seed % 16 == 0) + 1..nodes + extra {
+    for edge in usize::from(seed.is_multiple_of(16)) + 1..nodes + extra {
         let a = if edge < nodes { edge } else { random.random_range(0..nodes) };
         let b = random.random_range(0..if edge < nodes { edge } else { nodes });
         let mut draw = |most: u32| f64::from(random.random_range(0..=most));

@@ -103,11 +103,12 @@ fn each_alone(classes: impl IntoIterator<Item = Class>, sizes: &[usize], context
 fn pooled(sizes: &[usize], largest: [usize; 4], context: &Context) -> Vec<Group> {
     let families =
         [("He1", &[Class::He1][..]), ("He2", &[Class::He2]), ("Mo(p)", &Class::MO), ("Ya(l-u)", &Class::YA[..4])];
+    let per_family = if context.scale == Scale::Quick { 1 } else { usize::MAX };
     iproduct!(families.into_iter().zip(largest), sizes)
         .filter(|((_, largest), nodes)| *nodes <= largest)
         .map(|(((name, classes), _), &nodes)| Group {
             name: name.to_owned(),
-            classes: classes.to_vec(),
+            classes: classes.iter().copied().take(per_family).collect(),
             nodes,
             scale: context.scale,
         })
@@ -129,7 +130,7 @@ fn plan(
     let (seeds, seconds) = Group::effort(context.scale);
     let layered = groups.iter().all(|group| group.classes == [Class::La]);
     let note = format!(
-        "Each class has {seeds} instances and each run {seconds} s by default; the thesis has 10 and 3600 s, as has --full. \
+        "Instances per class: {seeds}; default limit: {seconds} s. The thesis has 10 and 3600 s, as has --full. \
          Ya and Mo follow the literature, He and La are stand-ins. A gap is in percent of the tree's regret. {remark}"
     );
     let tabulate = move |records: &Records| {
