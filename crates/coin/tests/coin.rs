@@ -6,7 +6,9 @@ use robnet_coin::{Batch, CutFamily, Error, Mip, MipOptions, MipStatus, Simplex, 
 
 const INFINITY: f64 = f64::INFINITY;
 
-fn batch(vectors: &[(&[(usize, f64)], f64, f64)]) -> Batch {
+type Entries<'a> = &'a [(usize, f64)];
+
+fn batch(vectors: &[(Entries, f64, f64)]) -> Batch {
     let mut batch = Batch::default();
     vectors.iter().for_each(|&(entries, lower, upper)| batch.push(entries.iter().copied(), lower, upper));
     batch
