@@ -7,6 +7,7 @@ use std::path::Path;
 use itertools::Itertools;
 
 use crate::Failure;
+use crate::summary::Summary;
 
 /// Rows that are told apart by their key columns. A cell meets its printed twin when the keys and
 /// the column's name are those of the file in `fixtures/tables`.
@@ -34,6 +35,33 @@ impl Table {
         // Rounding noise below zero would show as `-0.00`.
         let unsigned = text.strip_prefix('-').filter(|rest| rest.parse() == Ok(0.0));
         self.set_text(keys, column, unsigned.unwrap_or(&text));
+    }
+
+    /// Sets the columns `<prefix>_min`, `_mean` and `_max`.
+    pub fn set_range(&mut self, keys: &[&dyn Display], prefix: &str, summary: Option<Summary>, decimals: usize) {
+        self.set_figures(keys, prefix, summary, &["min", "mean", "max"], decimals);
+    }
+
+    /// Sets the columns `<prefix>_min`, `_median`, `_mean` and `_max`.
+    pub fn set_summary(&mut self, keys: &[&dyn Display], prefix: &str, summary: Option<Summary>, decimals: usize) {
+        self.set_figures(keys, prefix, summary, &["min", "median", "mean", "max"], decimals);
+    }
+
+    fn set_figures(
+        &mut self,
+        keys: &[&dyn Display],
+        prefix: &str,
+        summary: Option<Summary>,
+        names: &[&str],
+        decimals: usize,
+    ) {
+        let figures =
+            summary.map_or([None; 4], |Summary { min, median, mean, max }| [min, median, mean, max].map(Some));
+        for (name, figure) in
+            ["min", "median", "mean", "max"].iter().zip(figures).filter(|(name, _)| names.contains(name))
+        {
+            self.set(keys, &format!("{prefix}_{name}"), figure, decimals);
+        }
     }
 
     pub fn set_text(&mut self, keys: &[&dyn Display], column: &str, text: &str) {

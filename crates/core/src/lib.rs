@@ -6,6 +6,7 @@
 //! - [`graph`]: flat graphs, shortest paths, spanning trees, maximum flows and minimum cuts;
 //! - [`network`]: a graph with the user's node ids, built from records or from `petgraph`;
 //! - [`json`], [`text`] and [`check`]: reading and validating instances;
+//! - [`lattice`]: rounding bounds up to the values that solutions can take;
 //! - [`budget`]: Bertsimas-Sim uncertainty and the search over its thresholds;
 //! - `engine` (feature `engine`): branch-and-cut and Benders decomposition over COIN-OR.
 
@@ -16,6 +17,7 @@ pub mod engine;
 mod error;
 pub mod graph;
 pub mod json;
+pub mod lattice;
 mod method;
 mod monitor;
 pub mod network;

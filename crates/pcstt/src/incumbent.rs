@@ -5,6 +5,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use robnet_core::budget::{Range, Thresholds};
 
 use crate::reduction::Remainder;
+use crate::sides::{EDGES, Limit, NODES};
 use crate::{Instance, Node, Variant};
 
 /// A tree by the instance's node and edge numbers.
@@ -68,44 +69,61 @@ impl<'a> Incumbent<'a> {
         self.lock().as_ref().map_or(f64::INFINITY, |best| best.objective)
     }
 
-    /// Keeps `tree`, which must hold the required nodes, if it is the best so far.
+    /// Keeps `tree`, which must hold the required nodes, if it is feasible and the best so far.
     pub fn offer(&self, tree: &Candidate) {
-        let network = self.instance.network();
-        let exposed = self.exposed_nodes(tree);
-        let thresholds = [
-            self.thresholds[0].best_for(tree.edges.iter().map(|&edge| network.edges()[edge as usize].deviation)),
-            self.thresholds[1].best_for(exposed.iter().map(|&node| network.nodes()[node].data.deviation)),
-        ];
-        let objective = self.value_with(tree, &exposed, thresholds);
+        let Some(objective) = self.objective_of(tree) else { return };
         let mut best = self.lock();
         if best.as_ref().is_none_or(|best| objective < best.objective) {
-            *best = Some(Priced { tree: tree.clone(), objective, thresholds });
+            *best = Some(Priced { tree: tree.clone(), objective, thresholds: self.thresholds_of(tree) });
         }
     }
 
-    /// What the nominal problem of the box with these `ranges` charges for `tree`.
-    pub fn value_in(&self, tree: &Candidate, ranges: [Range; 2]) -> f64 {
-        self.value_with(tree, &self.exposed_nodes(tree), ranges)
+    /// None if `tree` breaks the limit.
+    pub fn objective_of(&self, tree: &Candidate) -> Option<f64> {
+        let sides = self.sides_in(tree, self.thresholds_of(tree));
+        match Limit::of(self.instance) {
+            Some(limit) => (sides[limit.side] <= limit.most).then_some(sides[limit.objective()]),
+            None => Some(sides[EDGES] + sides[NODES]),
+        }
     }
 
-    fn value_with(&self, tree: &Candidate, exposed: &[usize], [edge_range, node_range]: [Range; 2]) -> f64 {
+    /// The thresholds at which the worst case of `tree` is attained.
+    pub fn thresholds_of(&self, tree: &Candidate) -> [Range; 2] {
         let network = self.instance.network();
+        [
+            self.thresholds[EDGES].best_for(tree.edges.iter().map(|&edge| network.edges()[edge as usize].deviation)),
+            self.thresholds[NODES].best_for(self.exposed_nodes(tree).map(|node| node.deviation)),
+        ]
+    }
+
+    /// What the nominal problem of the box with these `ranges` charges `tree` on each side.
+    pub fn sides_in(&self, tree: &Candidate, [edge_range, node_range]: [Range; 2]) -> [f64; 2] {
         let sign = if self.instance.variant() == Variant::NetWorth { -1.0 } else { 1.0 };
-        let edges = tree.edges.iter().map(|&edge| network.edges()[edge as usize]);
-        let nodes = exposed.iter().map(|&node| network.nodes()[node].data);
-        edge_range.constant()
-            + node_range.constant()
-            + edges.map(|edge| edge.cost + edge_range.surcharge(edge.deviation)).sum::<f64>()
-            + nodes.map(|node| sign * node.prize + node_range.surcharge(node.deviation)).sum::<f64>()
+        let edges = tree.edges.iter().map(|&edge| self.instance.network().edges()[edge as usize]);
+        let nodes = self.exposed_nodes(tree);
+        [
+            edge_range.constant() + edges.map(|edge| edge.cost + edge_range.surcharge(edge.deviation)).sum::<f64>(),
+            node_range.constant()
+                + nodes.map(|node| sign * node.prize + node_range.surcharge(node.deviation)).sum::<f64>(),
+        ]
+    }
+
+    /// Both sides together.
+    pub fn value_in(&self, tree: &Candidate, ranges: [Range; 2]) -> f64 {
+        self.sides_in(tree, ranges).iter().sum()
     }
 
     /// The customers whose prizes count: those in the tree under net worth, else those outside.
-    fn exposed_nodes(&self, tree: &Candidate) -> Vec<usize> {
+    fn exposed_nodes(&self, tree: &Candidate) -> impl Iterator<Item = Node> {
         let nodes = self.instance.network().nodes();
         let mut inside = vec![false; nodes.len()];
         tree.nodes.iter().for_each(|&node| inside[node as usize] = true);
         let counts_inside = self.instance.variant() == Variant::NetWorth;
-        (0..nodes.len()).filter(|&node| inside[node] == counts_inside && nodes[node].data.is_customer()).collect()
+        nodes
+            .iter()
+            .zip(inside)
+            .filter(move |(node, inside)| *inside == counts_inside && node.data.is_customer())
+            .map(|(node, _)| node.data)
     }
 }
 

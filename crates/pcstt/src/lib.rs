@@ -25,19 +25,24 @@
 //! # Ok::<(), pcstt::Error>(())
 //! ```
 
+#[cfg(feature = "lp")]
+mod cutting;
 mod file;
 pub mod generate;
 mod incumbent;
 mod instance;
+mod job;
+mod nominal;
 mod options;
 mod reduction;
+mod sides;
 mod solution;
 mod threshold;
+mod treewidth;
 
 use robnet_core::{Monitor, Sense};
 
-use crate::incumbent::Incumbent;
-use crate::reduction::Remainder;
+use crate::job::Job;
 
 pub use instance::{Edge, Instance, Node, Variant};
 pub use options::{Method, Options};
@@ -56,20 +61,9 @@ pub const PROBLEM: &str = "prize-collecting-steiner-tree";
 /// The error is [`Error::MethodDoesNotFit`] if the method cannot solve this variant.
 pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome<Solution>, Error> {
     let monitor = Monitor::start(&options.run)?;
-    if matches!(instance.variant(), Variant::CostLimit(_) | Variant::LostPrizeLimit(_)) {
-        return Err(Error::does_not_fit(options.method, "cannot keep a limit on cost or lost prize"));
-    }
-    if options.method == Method::DualAscent && instance.is_robust() {
-        return Err(Error::does_not_fit(options.method, "solves only nominal instances; use `threshold-search`"));
-    }
-    let mut remainder = Remainder::whole(instance);
-    // The nominal solver has stronger reductions of its own.
-    if options.reductions && instance.is_robust() {
-        remainder.reduce(instance, &monitor)?;
-    }
-    let incumbent = Incumbent::new(instance, &remainder);
-    let (bound, statistics) = threshold::solve(instance, options, remainder, &incumbent, &monitor)?;
-    let outcome = match incumbent.best().map(|best| best.tree) {
+    let job = Job::new(instance, options, &monitor)?;
+    let bound = job.run()?;
+    let outcome = match job.incumbent.best().map(|best| best.tree) {
         Some(tree) => {
             let nodes = tree.nodes.iter().map(|&node| instance.network().id(node as usize));
             let solution = Solution::new(instance, nodes, tree.edges.iter().map(|&edge| edge as usize))?;
@@ -79,5 +73,5 @@ pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome<Solution>
         None if bound == f64::INFINITY => Outcome::infeasible(),
         None => Outcome::unknown(bound),
     };
-    Ok(monitor.finish(outcome.with_statistics(statistics)))
+    Ok(monitor.finish(outcome.with_statistics(job.into_statistics())))
 }

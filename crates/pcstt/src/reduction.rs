@@ -3,6 +3,7 @@
 use robnet_core::{Error, Monitor};
 use robnet_steiner::{Problem, REQUIRED, Solver};
 
+use crate::sides::Limit;
 use crate::{Instance, Node, Variant};
 
 /// The edges that a better tree may still use, and the nodes that it must hold.
@@ -40,8 +41,40 @@ impl Remainder {
         Ok(())
     }
 
+    /// Drops the edges that no tree as good as `objective` can pay for, and requires the nodes that
+    /// none can afford to lose. This also keeps numbers out of an LP that would dwarf its objective.
+    #[cfg(feature = "lp")]
+    pub fn keep_affordable(&mut self, instance: &Instance, objective: f64) {
+        if instance.variant() == Variant::NetWorth {
+            return;
+        }
+        let [most_cost, most_lost] = Limit::of(instance).map_or([objective; 2], |limit| limit.caps(objective));
+        let worst = |nominal: f64, deviation: f64, budget: f64| nominal + budget.min(1.0) * deviation;
+        self.edges.retain(|&edge| {
+            let edge = instance.network().edges()[edge as usize];
+            worst(edge.cost, edge.deviation, instance.edge_budget()) <= most_cost
+        });
+        let is_precious = |node: Node| worst(node.prize, node.deviation, instance.node_budget()) > most_lost;
+        self.required.extend(
+            (0..).zip(instance.network().nodes()).filter(|(_, node)| is_precious(node.data)).map(|(node, _)| node),
+        );
+        self.required.sort_unstable();
+        self.required.dedup();
+    }
+
     pub fn retain_edges(&mut self, keep: &[bool]) {
         let mut keep = keep.iter();
         self.edges.retain(|_| keep.next() == Some(&true));
     }
+}
+
+/// A node need never be a leaf if its highest prize does not pay its cheapest edge or, under a
+/// limit, if it has no prize at all.
+pub fn possible_leaves(instance: &Instance) -> Vec<bool> {
+    let network = instance.network();
+    let mut cheapest = vec![if Limit::of(instance).is_some() { 0.0 } else { f64::INFINITY }; network.nodes().len()];
+    for (ends, edge) in network.ends().iter().zip(network.edges()) {
+        ends.iter().for_each(|&end| cheapest[end as usize] = cheapest[end as usize].min(edge.cost));
+    }
+    network.nodes().iter().zip(cheapest).map(|(node, cost)| node.data.prize + node.data.deviation > cost).collect()
 }

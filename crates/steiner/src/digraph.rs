@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use robnet_core::graph::Adjacency;
+use robnet_core::lattice::Lattice;
 
-use crate::lattice::{Lattice, common_unit};
 use crate::{NONE, Problem, REQUIRED};
 
 /// A problem as a digraph with non-negative prizes. Arcs are numbered in the order of their heads,
@@ -141,7 +141,7 @@ impl Digraph {
 
     pub fn lattice(&self) -> Lattice {
         let values = self.prize.iter().chain(&self.cost).chain(&self.root_cost);
-        Lattice { offset: self.offset, unit: common_unit(values.copied()) }
+        Lattice::new(self.offset, values.copied())
     }
 }
 

@@ -23,7 +23,8 @@
 mod ascent;
 mod digraph;
 mod heuristic;
-mod lattice;
+#[cfg(feature = "engine")]
+pub mod model;
 mod problem;
 mod queue;
 mod reduced_cost;

@@ -3,7 +3,7 @@
 use robnet_core::{Error, check};
 
 use crate::NONE;
-use crate::lattice::common_unit;
+use robnet_core::lattice::common_unit;
 
 /// The prize of a node that every tree must hold.
 pub const REQUIRED: f64 = f64::INFINITY;

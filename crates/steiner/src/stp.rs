@@ -169,7 +169,9 @@ impl Reader {
             // A tree decomposition, a drawing or a known solution leaves the problem as it is.
             "tree" | "drawing" | "solutions" | "bestsolution" => Section::Skipped,
             _ => {
-                return Err(line.error(format_args!("section `{name}` belongs to a problem that robnet does not solve")));
+                return Err(
+                    line.error(format_args!("section `{name}` belongs to a problem that robnet does not solve"))
+                );
             }
         };
         if self.seen.contains(&section) && !matches!(section, Section::Comment | Section::Skipped) {

@@ -11,8 +11,9 @@ use robnet_core::Error;
 use robnet_core::budget::Range;
 use robnet_steiner::{Effort, Solver};
 
-use super::nominal::Nominal;
-use super::{Bounded, Search};
+use super::Search;
+use crate::job::Bounded;
+use crate::nominal::{Nominal, Weights};
 use crate::reduction::Remainder;
 
 /// Below this weight the direct search is just as easy.
@@ -32,23 +33,25 @@ impl Search<'_> {
         ranges: [Range; 2],
         solver: &mut Solver,
     ) -> Result<Bounded, Error> {
-        let weighted = |weight: f64| Nominal::new(self.instance, remainder, ranges, weight);
+        let job = self.job;
+        let weighted =
+            |surcharges: f64| Nominal::new(job.instance, remainder, ranges, Weights { surcharges, ..Weights::EVEN });
         let open = |tree| Ok(Bounded { bound: f64::NEG_INFINITY, tree });
-        let (Some(plain), Some(direct)) = (weighted(0.0)?, weighted(1.0)?) else { return Ok(Bounded::CLOSED) };
-        let step = direct.problem.unit();
-        let mut weight = SHY * plain.problem.unit() / step;
-        if !(LEAST_WEIGHT..MOST_STEPS).contains(&weight) || step < 1e-8 * self.incumbent.objective().abs() {
+        let (Some(plain), Some(direct)) = (weighted(0.0), weighted(1.0)) else { return Ok(Bounded::CLOSED) };
+        let step = direct.problem()?.unit();
+        let mut weight = SHY * plain.problem()?.unit() / step;
+        if !(LEAST_WEIGHT..MOST_STEPS).contains(&weight) || step < 1e-8 * job.incumbent.objective().abs() {
             return open(None);
         }
-        let least = self.nominal_bound(ranges, solver)?;
-        while weight > LEAST_WEIGHT && !self.monitor.should_stop() {
-            let objective = self.incumbent.objective();
+        let least = self.nominal_bound(solver)?;
+        while weight > LEAST_WEIGHT && !job.quiet.should_stop() {
+            let objective = job.incumbent.objective();
             // Just above the highest value in this box that would be an improvement.
-            let steps = ((self.incumbent.cutoff() - direct.constant) / step).ceil() - 1.0;
+            let steps = ((job.incumbent.cutoff() - direct.constant) / step).ceil() - 1.0;
             let target = direct.constant + (steps + 0.01) * step;
-            let Some(nominal) = weighted(weight)? else { break };
-            let settings = self.settings(&nominal, Effort::BeatCutoff, NODE_LIMIT, least + weight * (target - least));
-            let found = self.solve_nominal(&nominal.problem, &settings, solver, &self.monitor);
+            let Some(nominal) = weighted(weight) else { break };
+            let settings = job.settings(&nominal, Effort::BeatCutoff, NODE_LIMIT, least + weight * (target - least));
+            let found = job.solve_nominal(&nominal, &settings, solver, &job.quiet)?;
             if found.bound >= settings.cutoff {
                 return Ok(Bounded::CLOSED);
             }
@@ -57,13 +60,13 @@ impl Search<'_> {
                 continue;
             };
             let tree = nominal.candidate(&obstacle);
-            self.incumbent.offer(&tree);
+            job.incumbent.offer(&tree);
             if self.undercuts(&tree, ranges) {
                 return open(Some(tree));
             }
-            if self.incumbent.objective() == objective {
+            if job.incumbent.objective() == objective {
                 // The tree only looks good under this weight; find one under which it does not.
-                let value = self.incumbent.value_in(&tree, ranges);
+                let value = job.incumbent.value_in(&tree, ranges);
                 let surcharges = (obstacle.value + nominal.constant - value) / (weight - 1.0);
                 weight = SHY * weight.min((value - surcharges - least) / (target - surcharges - least));
             }
@@ -71,13 +74,16 @@ impl Search<'_> {
         open(None)
     }
 
-    fn nominal_bound(&self, ranges: [Range; 2], solver: &mut Solver) -> Result<f64, Error> {
-        let Some(plain) = Nominal::new(self.instance, &Remainder::whole(self.instance), ranges, 0.0)? else {
+    fn nominal_bound(&self, solver: &mut Solver) -> Result<f64, Error> {
+        if let Some(&known) = self.nominal_bound.get() {
+            return Ok(known);
+        }
+        let (job, weights) = (self.job, Weights { surcharges: 0.0, ..Weights::EVEN });
+        let Some(plain) = Nominal::new(job.instance, &job.remainder, job.whole_box(), weights) else {
             return Ok(f64::INFINITY);
         };
-        Ok(*self.nominal_bound.get_or_init(|| {
-            let settings = self.settings(&plain, Effort::Optimum, 10 * NODE_LIMIT, f64::INFINITY);
-            self.solve_nominal(&plain.problem, &settings, solver, &self.monitor).bound + plain.constant
-        }))
+        let settings = job.settings(&plain, Effort::Optimum, 10 * NODE_LIMIT, f64::INFINITY);
+        let bound = job.solve_nominal(&plain, &settings, solver, &job.quiet)?.bound + plain.constant;
+        Ok(*self.nominal_bound.get_or_init(|| bound))
     }
 }

@@ -31,7 +31,12 @@ pub fn tiny_instance(seed: u64) -> Instance {
         [(); 2].map(|()| [0.0, 0.0, 0.5, 1.0, 1.0, 1.7, 2.0, 3.0, 50.0][random.random_range(0..9)]);
     let terminals: Vec<u32> =
         (0..[0, 0, 1, 2, 3][random.random_range(0..5)]).map(|_| random.random_range(0..count)).collect();
-    let variant = if net_worth { Variant::NetWorth } else { Variant::GoemansWilliamson };
+    let variant = match random.random_range(0..if cfg!(feature = "lp") { 3 } else { 1 }) {
+        _ if net_worth => Variant::NetWorth,
+        0 => Variant::GoemansWilliamson,
+        1 => Variant::CostLimit(value(&mut random, 12)),
+        _ => Variant::LostPrizeLimit(value(&mut random, 20)),
+    };
     (Instance::new(nodes, edges).unwrap().with_budgets(edge_budget, node_budget).unwrap())
         .with_terminals(terminals)
         .unwrap()

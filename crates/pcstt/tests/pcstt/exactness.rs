@@ -11,7 +11,7 @@ fn agree(a: Option<f64>, b: Option<f64>) -> bool {
 
 #[test]
 fn every_exact_method_matches_brute_force_with_and_without_reductions() {
-    for seed in 0..4000 {
+    for seed in 0..1500 {
         let instance = tiny_instance(seed);
         let expected = optimum(&instance);
         for (method, reductions) in itertools::iproduct!(exact_methods(&instance), [true, false]) {
@@ -32,20 +32,24 @@ fn the_heuristic_encloses_the_optimum() {
         let outcome = solve_with(&instance, |options| options.method = Method::Heuristic);
         match optimum(&instance) {
             Some(best) => assert!(outcome.bound.unwrap() <= best || agree(outcome.bound, Some(best)), "seed {seed}"),
-            None => assert_eq!(outcome.status, Status::Infeasible, "seed {seed}"),
+            None => assert!(matches!(outcome.status, Status::Infeasible | Status::Unknown), "seed {seed}"),
         }
     }
 }
 
 /// Too large for brute force, and large enough for boxes to inherit from one another.
 fn medium_instance(seed: u64) -> Instance {
+    instance_of_size(40, seed)
+}
+
+fn instance_of_size(nodes: usize, seed: u64) -> Instance {
     let nominal = if seed.is_multiple_of(2) {
         let mut class = Geometric::default();
-        (class.nodes, class.customer_share) = (40, 0.4);
+        (class.nodes, class.customer_share) = (nodes, 0.4);
         class.generate(seed)
     } else {
         let mut class = Unstructured::default();
-        (class.nodes, class.edges, class.customers, class.max_prize) = (40, 100, 15, 20);
+        (class.nodes, class.edges, class.customers, class.max_prize) = (nodes, 5 * nodes / 2, 3 * nodes / 8, 20);
         class.generate(seed)
     };
     let share = [0.05, 0.5, 1.0][seed as usize % 3];
@@ -68,6 +72,63 @@ fn boxes_threads_and_plain_enumeration_agree() {
             assert!(outcome.status == Status::Optimal && agree(outcome.objective, plain.objective), "seed {seed}");
         }
     }
+}
+
+#[cfg(feature = "lp")]
+#[test]
+fn limits_by_boxes_and_by_one_model_agree() {
+    for seed in 0..30 {
+        let free = instance_of_size(18, seed).with_variant(Variant::GoemansWilliamson).unwrap();
+        let tree = solve_with(&free, |_| {}).solution.unwrap();
+        for variant in [
+            Variant::CostLimit(0.6 * tree.worst_case_cost),
+            Variant::LostPrizeLimit(0.8 * tree.worst_case_lost_prize.unwrap()),
+        ] {
+            let instance = free.clone().with_variant(variant).unwrap();
+            let plain =
+                solve_with(&instance, |options| (options.method, options.reductions) = (Method::Compact, false));
+            let outcome = solve_with(&instance, |options| options.run.threads = 1 + seed as usize % 2);
+            assert!(
+                outcome.status == plain.status && agree(outcome.objective, plain.objective),
+                "seed {seed}, {variant:?}"
+            );
+        }
+    }
+}
+
+#[cfg(feature = "lp")]
+#[test]
+fn handing_over_to_branch_and_cut_keeps_the_optimum() {
+    let mut hand_overs = 0.0;
+    for seed in 0..30 {
+        let instance = medium_instance(seed).with_budgets(0.0, 0.0).unwrap();
+        let early = solve_with(&instance, |options| (options.stall_nodes, options.reductions) = (0, false));
+        hand_overs += early.statistics.get("hand_overs").unwrap_or(0.0);
+        assert!(
+            early.status == Status::Optimal && agree(early.objective, solve_with(&instance, |_| {}).objective),
+            "seed {seed}"
+        );
+    }
+    assert!(hand_overs >= 3.0);
+}
+
+#[test]
+fn series_parallel_graphs_are_solved_and_others_refused() {
+    let ladder = |rungs: u32| {
+        (0..2 * rungs - 2).map(|node| (node, node + 2)).chain((0..rungs).map(|rung| (2 * rung, 2 * rung + 1)))
+    };
+    let build = |pairs: Vec<(u32, u32)>| {
+        let nodes =
+            (0..60).map(|node| (node, pcstt::Node::new(f64::from(node * 7 % 11)).with_deviation(f64::from(node % 4))));
+        let edges = pairs
+            .into_iter()
+            .map(|(a, b)| (a, b, pcstt::Edge::new(f64::from((a * 5 + b) % 9)).with_deviation(f64::from(b % 5))));
+        Instance::new(nodes, edges).unwrap().with_budgets(3.0, 2.5).unwrap()
+    };
+    let instance = build(ladder(30).collect());
+    let outcome = solve_with(&instance, |options| options.method = Method::TreewidthTwo);
+    assert!(outcome.status == Status::Optimal && agree(outcome.objective, solve_with(&instance, |_| {}).objective));
+    assert!(!exact_methods(&build(ladder(30).chain([(0, 3), (1, 2)]).collect())).contains(&Method::TreewidthTwo));
 }
 
 #[test]

@@ -21,8 +21,16 @@ fn solve_with(instance: &Instance, configure: impl FnOnce(&mut Options)) -> Outc
 /// The exact methods that can solve `instance`.
 fn exact_methods(instance: &Instance) -> Vec<Method> {
     let has_limit = matches!(instance.variant(), Variant::CostLimit(_) | Variant::LostPrizeLimit(_));
-    let fits =
-        |method: &Method| method.is_exact() && !has_limit && (*method != Method::DualAscent || !instance.is_robust());
+    let fits = |&method: &Method| match method {
+        Method::DualAscent => !has_limit && !instance.is_robust(),
+        Method::TreewidthTwo => {
+            let mut options = Options::default();
+            (options.method, options.run.time_limit) = (method, Some(std::time::Duration::ZERO));
+            !has_limit && pcstt::solve(instance, &options).is_ok()
+        }
+        Method::ThresholdSearch | Method::Enumeration if !has_limit => true,
+        _ => method.is_exact() && cfg!(feature = "lp"),
+    };
     Method::ALL.iter().copied().filter(fits).collect()
 }
 

@@ -11,9 +11,9 @@ use robnet_core::{Monitor, Statistics};
 use self::branch::Branching;
 use crate::ascent::Context;
 use crate::digraph::Digraph;
-use crate::lattice::Lattice;
 use crate::reduction::Reduction;
 use crate::{Effort, Found, Problem, REQUIRED, Settings, Solver, Tree};
+use robnet_core::lattice::Lattice;
 
 /// A tree must be better by this share of the caller's objective to be worth finding.
 const TOLERANCE: f64 = 1e-10;
@@ -74,7 +74,7 @@ impl<'a> Search<'a> {
         }
         let mut bound = open.max(self.proved).min(self.upper());
         if bound < self.upper() {
-            bound = Lattice { offset: 0.0, unit: self.original.unit() }.round_up(bound).min(self.upper());
+            bound = Lattice::new(0.0, [self.original.unit()]).round_up(bound).min(self.upper());
         }
         let mut statistics = Statistics::default();
         statistics.count("nodes", self.nodes);

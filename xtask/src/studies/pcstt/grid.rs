@@ -5,22 +5,62 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 use pcstt::generate::{Geometric, Unstructured};
-use pcstt::{Instance, Method, Options};
+use pcstt::{Instance, Method, Node, Options, Variant};
 use robnet_core::Error;
 
 use crate::Failure;
 use crate::record::Record;
 use crate::study::{Context, Instances, Run, Scale, read_text};
 
-/// The thesis's limit for one run, in seconds.
-const TIME_LIMIT: u64 = 500;
 const BUDGETS: [u32; 4] = [0, 5, 20, 50];
 /// The shares by which costs and prizes deviate; the first pair is the default.
 pub const DEVIATIONS: [(f64, f64); 4] = [(0.05, 0.05), (0.05, 0.10), (0.10, 0.05), (0.10, 0.10)];
 
 /// The 16 pairs of an edge budget and a node budget.
-pub fn budget_pairs() -> impl Iterator<Item = (u32, u32)> {
+pub fn budget_pairs() -> impl Iterator<Item = (u32, u32)> + Clone {
     BUDGETS.into_iter().cartesian_product(BUDGETS)
+}
+
+/// How much of the grid a table runs.
+#[derive(Clone, Copy)]
+pub struct Extent {
+    /// Every so many graphs of a group are taken.
+    stride: usize,
+    /// For one run.
+    pub seconds: u64,
+}
+
+impl Extent {
+    /// For a table that runs only the default method.
+    pub fn light(context: &Context) -> Self {
+        let stride = match context.scale {
+            Scale::Quick => 9,
+            Scale::Sample if context.data.is_none() => 3,
+            Scale::Sample | Scale::Full => 1,
+        };
+        Self { stride, seconds: 500 }
+    }
+
+    /// For a table that runs the thesis's methods, which take thousands of times longer.
+    pub fn heavy(context: &Context) -> Self {
+        if context.scale == Scale::Full { Self { stride: 1, seconds: 500 } } else { Self { stride: 21, seconds: 5 } }
+    }
+
+    /// Where the graphs come from, and a sentence on which of them are run.
+    pub fn provenance(self, context: &Context) -> (Instances, String) {
+        let which = match self.stride {
+            1 => "Every graph of each group".to_owned(),
+            stride => format!("One graph in {stride} of each group (--full runs all)"),
+        };
+        let note = format!("{which}, by default for up to {} s a run.", self.seconds);
+        match context.data {
+            Some(_) => (Instances::SourcesOwn, note),
+            None => (
+                Instances::StandIn,
+                format!("Generated graphs of the same kinds; pass --data for the DIMACS files. {note}"),
+            ),
+        }
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -35,7 +75,7 @@ impl Group {
     pub const ALL: [Self; 4] = [Self::C, Self::D, Self::K, Self::P];
 
     /// The group's graphs: the public files, or without them generated graphs of the same kind.
-    pub fn graphs(self, context: &Context) -> Result<Vec<Arc<Graph>>, Failure> {
+    pub fn graphs(self, context: &Context, extent: Extent) -> Result<Vec<Arc<Graph>>, Failure> {
         let set = if matches!(self, Self::C | Self::D) { "pcst/crr" } else { "pcst/jmp" };
         let all = match context.data_files(set)? {
             Some(files) => files.into_iter().filter_map(|path| self.public(path)).collect_vec(),
@@ -46,12 +86,7 @@ impl Group {
         if all.is_empty() {
             return Err(Error::invalid("--data", format_args!("{set} has no file of group {self:?}")).into());
         }
-        let step = match context.scale {
-            Scale::Quick => 9,
-            Scale::Sample => 3,
-            Scale::Full => 1,
-        };
-        Ok(all.into_iter().step_by(step).map(Arc::new).collect())
+        Ok(all.into_iter().step_by(extent.stride).map(Arc::new).collect())
     }
 
     fn public(self, path: PathBuf) -> Option<Graph> {
@@ -77,16 +112,6 @@ impl Group {
     }
 }
 
-/// Where the graphs of `context` come from, and a sentence on which of them are run.
-pub fn provenance(context: &Context) -> (Instances, &'static str) {
-    match (&context.data, context.scale) {
-        (None, _) => (Instances::StandIn, "Generated graphs of the same kinds; pass --data for the DIMACS files."),
-        (Some(_), Scale::Full) => (Instances::SourcesOwn, "Every file of each group."),
-        (Some(_), Scale::Sample) => (Instances::SourcesOwn, "Every third file of each group; --full runs all."),
-        (Some(_), Scale::Quick) => (Instances::SourcesOwn, "Every ninth file of each group; --full runs all."),
-    }
-}
-
 pub struct Graph {
     pub name: String,
     origin: Origin,
@@ -104,6 +129,14 @@ impl Graph {
             Origin::StandIn(group, seed) => group.stand_in(*seed)?,
         })
     }
+
+    /// Whether the thesis solves this graph under cost limits.
+    pub fn is_run_under_limits(&self) -> bool {
+        match self.origin {
+            Origin::File(_) => self.name.starts_with('P') || self.name.starts_with("K100"),
+            Origin::StandIn(group, seed) => group == Group::P || group == Group::K && seed < 5,
+        }
+    }
 }
 
 /// One point of the grid.
@@ -111,38 +144,61 @@ impl Graph {
 pub struct Setting {
     pub deviations: (f64, f64),
     pub budgets: (u32, u32),
+    /// The cost limit, in percent of what it costs to reach every customer.
+    pub limit: Option<u32>,
     pub method: Method,
 }
 
 impl Setting {
     pub fn new(deviations: (f64, f64), budgets: (u32, u32)) -> Self {
-        Self { deviations, budgets, method: Method::default() }
+        Self { deviations, budgets, limit: None, method: Method::default() }
     }
 
     pub fn key(&self, graph: &Graph) -> String {
-        let Self { deviations: (alpha, beta), budgets: (edges, nodes), method } = self;
-        format!("pcstt/{}/deviations={alpha},{beta}/budgets={edges},{nodes}/{method}", graph.name)
+        let Self { deviations: (alpha, beta), budgets: (edges, nodes), limit, method } = self;
+        let limit = limit.map(|percent| format!("/limit={percent}")).unwrap_or_default();
+        format!("pcstt/{}/deviations={alpha},{beta}/budgets={edges},{nodes}{limit}/{method}", graph.name)
     }
 
-    pub fn run(self, graph: &Arc<Graph>) -> Run {
+    pub fn run(self, graph: &Arc<Graph>, extent: Extent) -> Run {
         let graph = Arc::clone(graph);
-        Run::new(self.key(&graph), TIME_LIMIT, move |run| {
-            let instance = graph
-                .load()?
-                .with_cost_deviation(self.deviations.0)?
-                .with_prize_deviation(self.deviations.1)?
-                .with_budgets(self.budgets.0.into(), self.budgets.1.into())?;
+        Run::new(self.key(&graph), extent.seconds, move |run| {
+            let instance = self.instance(&graph)?;
             let mut options = Options::default();
             (options.method, options.run) = (self.method, run);
             let outcome = pcstt::solve(&instance, &options)?;
-            let mut record = Record::verified(&outcome, |tree| pcstt::evaluate(&instance, tree))?;
+            let network = instance.network();
+            let is_customer = |&node: &usize| network.nodes()[node].data.is_customer();
+            let mut record = Record::verified(&outcome, |tree| pcstt::evaluate(&instance, tree))?
+                .with("graph_nodes", network.nodes().len() as f64)
+                .with("graph_edges", network.edges().len() as f64)
+                .with("graph_customers", (0..network.nodes().len()).filter(is_customer).count() as f64);
             if let Some(tree) = &outcome.solution {
-                let network = instance.network();
-                let nodes = tree.nodes.iter().filter_map(|id| network.position(id));
-                let customers = nodes.filter(|&node| network.nodes()[node].data.is_customer()).count();
+                let customers = tree.nodes.iter().filter_map(|id| network.position(id)).filter(is_customer).count();
                 record = record.with("tree_edges", tree.edges.len() as f64).with("tree_customers", customers as f64);
             }
             Ok(record)
         })
     }
+
+    fn instance(&self, graph: &Graph) -> Result<Instance, Failure> {
+        let instance = graph.load()?.with_cost_deviation(self.deviations.0)?.with_prize_deviation(self.deviations.1)?;
+        let variant = match self.limit {
+            Some(percent) => Variant::CostLimit(cost_of_reaching_all(&instance)? * f64::from(percent) / 100.0),
+            None => Variant::default(),
+        };
+        Ok(instance.with_budgets(self.budgets.0.into(), self.budgets.1.into())?.with_variant(variant)?)
+    }
+}
+
+/// The thesis's B_max: the worst-case cost, at an edge budget of 50, of connecting as many customers as possible.
+fn cost_of_reaching_all(instance: &Instance) -> Result<f64, Failure> {
+    let network = instance.network();
+    let huge = 1.0 + network.edges().iter().map(|edge| edge.cost + edge.deviation).sum::<f64>().round();
+    let nodes = (0..)
+        .zip(network.nodes())
+        .map(|(node, record)| (node, Node::new(if record.data.is_customer() { huge } else { 0.0 })));
+    let edges = network.ends().iter().zip(network.edges()).map(|(&[a, b], &edge)| (a, b, edge));
+    let outcome = pcstt::solve(&Instance::new(nodes, edges)?.with_budgets(50.0, 0.0)?, &Options::default())?;
+    Ok(outcome.solution.ok_or("no tree reaches the customers")?.worst_case_cost)
 }

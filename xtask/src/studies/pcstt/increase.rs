@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use itertools::{Itertools, iproduct};
 
-use super::grid::{DEVIATIONS, Graph, Group, Setting, budget_pairs, provenance};
+use super::grid::{DEVIATIONS, Extent, Graph, Group, Setting, budget_pairs};
 use crate::Failure;
 use crate::journal::Records;
 use crate::study::{Context, Plan};
@@ -22,7 +22,7 @@ pub fn by_group(context: &Context) -> Result<Plan, Failure> {
     let block = |group: &Group| -> Result<Block, Failure> {
         Ok(Block {
             prefix: format!("{group:?}_increase_pct"),
-            graphs: group.graphs(context)?,
+            graphs: group.graphs(context, Extent::light(context))?,
             deviations: DEVIATIONS[0],
         })
     };
@@ -30,7 +30,7 @@ pub fn by_group(context: &Context) -> Result<Plan, Failure> {
 }
 
 pub fn by_deviations(context: &Context, group: Group) -> Result<Plan, Failure> {
-    let graphs = group.graphs(context)?;
+    let graphs = group.graphs(context, Extent::light(context))?;
     let block = |(alpha, beta)| Block {
         prefix: format!("alpha{alpha:.2}_beta{beta:.2}"),
         graphs: graphs.clone(),
@@ -42,11 +42,11 @@ pub fn by_deviations(context: &Context, group: Group) -> Result<Plan, Failure> {
 fn plan(context: &Context, blocks: Vec<Block>) -> Plan {
     let runs = (blocks.iter())
         .flat_map(|block| {
-            iproduct!(&block.graphs, budget_pairs().collect_vec())
-                .map(|(graph, budgets)| Setting::new(block.deviations, budgets).run(graph))
+            iproduct!(&block.graphs, budget_pairs())
+                .map(|(graph, budgets)| Setting::new(block.deviations, budgets).run(graph, Extent::light(context)))
         })
         .collect();
-    let (instances, sample) = provenance(context);
+    let (instances, sample) = Extent::light(context).provenance(context);
     let note = format!(
         "{sample} Increases are in percent of the nominal optimum, over the runs that are proved. \
          The printed ones include unproved runs, so their last digit may differ."
@@ -62,10 +62,7 @@ fn tabulate(blocks: &[Block], records: &Records) -> Table {
         };
         let increase = |graph: &Arc<Graph>| Some(100.0 * (optimum(graph, budgets)? / optimum(graph, (0, 0))? - 1.0));
         let summary = Summary::of(block.graphs.iter().filter_map(increase));
-        let values = summary.map_or([None; 3], |summary| [summary.min, summary.mean, summary.max].map(Some));
-        for (name, value) in ["min", "mean", "max"].into_iter().zip(values) {
-            table.set(&[&budgets.0, &budgets.1], &format!("{}_{name}", block.prefix), value, 2);
-        }
+        table.set_range(&[&budgets.0, &budgets.1], &block.prefix, summary, 2);
     }
     table
 }

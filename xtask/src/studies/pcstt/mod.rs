@@ -2,28 +2,60 @@
 
 mod grid;
 mod increase;
+mod performance;
+mod sizes;
+mod values;
 
+use self::grid::Group::{C, D, K, P};
 use crate::study::Study;
 
 pub fn studies() -> Vec<Study> {
+    let study = |id, title, plan| Study { id, title, quick: id == "alvarez-2.1", plan };
     vec![
-        Study {
-            id: "alvarez-2.1",
-            title: "Increase of the robust over the nominal optimum, by group and budgets",
-            quick: true,
-            plan: increase::by_group,
-        },
-        Study {
-            id: "alvarez-2.6",
-            title: "Increase of the optimum on group C, by deviations and budgets",
-            quick: false,
-            plan: |context| increase::by_deviations(context, grid::Group::C),
-        },
-        Study {
-            id: "alvarez-2.15",
-            title: "Increase of the optimum on group K, by deviations and budgets",
-            quick: false,
-            plan: |context| increase::by_deviations(context, grid::Group::K),
-        },
+        study(
+            "alvarez-2.1",
+            "Increase of the robust over the nominal optimum, by group and budgets",
+            increase::by_group,
+        ),
+        study("alvarez-2.2", "The methods on group C", |context| performance::by_method(context, C)),
+        study("alvarez-2.3", "The methods on group D", |context| performance::by_method(context, D)),
+        study("alvarez-2.4", "The methods on group K", |context| performance::by_method(context, K)),
+        study("alvarez-2.5", "The methods on group P", |context| performance::by_method(context, P)),
+        study("alvarez-2.6", "Increase of the optimum on group C, by deviations", |context| {
+            increase::by_deviations(context, C)
+        }),
+        study("alvarez-2.7", "The methods on group C, by deviations", |context| performance::by_deviations(context, C)),
+        study("alvarez-2.8", "The methods under a cost limit, on group P", |context| {
+            performance::under_limits(context, P)
+        }),
+        study("alvarez-2.9", "Sizes of the instances and their trees", sizes::by_family),
+        study("alvarez-2.10", "Time, cuts and nodes on group C, by budgets", |context| {
+            performance::by_budgets(context, C)
+        }),
+        study("alvarez-2.11", "Time, cuts and nodes on group D, by budgets", |context| {
+            performance::by_budgets(context, D)
+        }),
+        study("alvarez-2.12", "Time, cuts and nodes on group K, by budgets", |context| {
+            performance::by_budgets(context, K)
+        }),
+        study("alvarez-2.13", "Time, cuts and nodes on group P, by budgets", |context| {
+            performance::by_budgets(context, P)
+        }),
+        study("alvarez-2.14", "Sizes of the trees, by deviations", sizes::by_deviations),
+        study("alvarez-2.15", "Increase of the optimum on group K, by deviations", |context| {
+            increase::by_deviations(context, K)
+        }),
+        study("alvarez-2.16", "The methods on group K, by deviations", |context| {
+            performance::by_deviations(context, K)
+        }),
+        study("alvarez-2.17", "The methods under a cost limit, on the graphs K100", |context| {
+            performance::under_limits(context, K)
+        }),
+        study("alvarez-2-values", "The optima that the chapter's text and figures state", values::plan),
+        study(
+            "pcstt-limits",
+            "The default method under every cost limit, on group P and the graphs K100",
+            performance::default_under_limits,
+        ),
     ]
 }

@@ -1,14 +1,14 @@
-//! The common unit of costs and prizes, by which bounds may be rounded up.
+//! The common unit of an instance's numbers, by which bounds may be rounded up.
 
 /// How far, relatively, a value may be from a multiple of the unit and count as one.
 const NOISE: f64 = 1e-13;
 
 /// The largest unit of at most six decimals of which all finite `values` are multiples, or 0.
-pub fn common_unit(values: impl Iterator<Item = f64>) -> f64 {
+pub fn common_unit(values: impl IntoIterator<Item = f64>) -> f64 {
     const PER_ONE: f64 = 1e6;
     let mut unit = 0u64;
     let mut last = 0.0;
-    for value in values.map(f64::abs).filter(|value| value.is_finite()) {
+    for value in values.into_iter().map(f64::abs).filter(|value| value.is_finite()) {
         if value == last {
             continue;
         }
@@ -33,14 +33,19 @@ pub fn common_unit(values: impl Iterator<Item = f64>) -> f64 {
     unit as f64 / PER_ONE
 }
 
-/// The values that trees can take: `offset` plus multiples of `unit`, or anything if that is 0.
+/// The values that solutions can take: an offset plus multiples of a unit, or anything if there is no unit.
 #[derive(Debug, Clone, Copy)]
 pub struct Lattice {
-    pub offset: f64,
-    pub unit: f64,
+    offset: f64,
+    unit: f64,
 }
 
 impl Lattice {
+    /// The sums of `offset` and any of `values`.
+    pub fn new(offset: f64, values: impl IntoIterator<Item = f64>) -> Self {
+        Self { offset, unit: common_unit(values) }
+    }
+
     /// Covers the rounding errors of a bound, and the values' distance from exact multiples.
     fn margin(value: f64) -> f64 {
         1e-11 * value.abs()
@@ -50,7 +55,7 @@ impl Lattice {
         value.is_finite() && self.unit > 10.0 * Self::margin(value)
     }
 
-    /// The least bound that shows that no tree is below `value`.
+    /// The least bound that shows that no solution is below `value`.
     pub fn threshold(&self, value: f64) -> f64 {
         if !self.is_usable(value) {
             return value;
@@ -59,7 +64,7 @@ impl Lattice {
         value.min(self.offset + below * self.unit + Self::margin(value.abs().max(self.unit)))
     }
 
-    /// `bound`, raised to the next value that a tree can take.
+    /// `bound`, raised to the next value that a solution can take.
     pub fn round_up(&self, bound: f64) -> f64 {
         if !self.is_usable(bound) {
             return bound;
@@ -84,7 +89,7 @@ mod tests {
 
     #[test]
     fn a_bound_on_a_lattice_point_does_not_exclude_it() {
-        let lattice = Lattice { offset: 0.5, unit: 2.0 };
+        let lattice = Lattice::new(0.5, [4.0, 6.0]);
         assert!((4.5 + 1e-12..4.6).contains(&lattice.threshold(6.4)));
         assert_eq!([4.5 + 1e-14, 4.6].map(|bound| (lattice.round_up(bound) * 1e6).round()), [4.5e6, 6.5e6]);
     }

@@ -1,0 +1,118 @@
+//! Bounds a box of a limit variant by putting a price on the limited side.
+
+use robnet_core::Error;
+use robnet_core::budget::Range;
+use robnet_steiner::{Effort, Solver};
+
+use super::fitting::fit;
+use crate::job::Job;
+use crate::nominal::{Nominal, Weights};
+use crate::reduction::Remainder;
+use crate::sides::{EDGES, Limit};
+
+const MOST_STEPS: usize = 16;
+/// The factor by which the multiplier moves until trees on both sides of the limit are known.
+const STRIDE: f64 = 1.3;
+
+/// What a box hands down to its parts.
+#[derive(Clone)]
+pub struct State {
+    pub remainder: Remainder,
+    /// The price of the limited side that gave the best bound.
+    pub multiplier: f64,
+    /// The splits in a row that have hardly shrunk the remainder.
+    pub idle_splits: u32,
+}
+
+/// A box with its limit moved into the objective.
+pub struct Relaxed<'a> {
+    pub job: &'a Job<'a>,
+    pub limit: Limit,
+    pub ranges: [Range; 2],
+}
+
+/// A tree's objective, and by how much it is over the limit.
+#[derive(Clone, Copy, PartialEq)]
+struct Line {
+    objective: f64,
+    excess: f64,
+}
+
+impl Relaxed<'_> {
+    /// Searches for the best multiplier, from the state's own. Every tree met is fitted to the limit
+    /// and offered. Shrinks the remainder, and returns the best bound: infinite if it closes the box.
+    pub fn bound(&self, state: &mut State, solver: &mut Solver) -> Result<f64, Error> {
+        let (job, limit) = (self.job, self.limit);
+        if self.ranges[limit.side].constant() > limit.most || !self.keep_within_reach(&mut state.remainder, solver)? {
+            return Ok(f64::INFINITY);
+        }
+        let mut best = f64::NEG_INFINITY;
+        let (mut multiplier, mut stride) = (state.multiplier, STRIDE);
+        let (mut over, mut under) = (None, None);
+        for _ in 0..MOST_STEPS {
+            let Some(nominal) = self.nominal(state, multiplier) else { return Ok(f64::INFINITY) };
+            let found = job.solve_nominal(
+                &nominal,
+                &job.settings(&nominal, Effort::Optimum, 1, f64::INFINITY),
+                solver,
+                &job.quiet,
+            )?;
+            let Some(tree) = found.tree.map(|tree| nominal.candidate(&tree)) else { return Ok(f64::INFINITY) };
+            fit(job, limit, &job.remainder, &tree);
+            let bound = found.bound + nominal.constant - self.allowance(multiplier);
+            if bound > best {
+                (best, state.multiplier) = (bound, multiplier);
+            }
+            if best.max(0.0) >= job.incumbent.cutoff() {
+                return Ok(f64::INFINITY);
+            }
+            let sides = job.incumbent.sides_in(&tree, self.ranges);
+            let line = Some(Line { objective: sides[limit.objective()], excess: sides[limit.side] - limit.most });
+            let known = if sides[limit.side] > limit.most { &mut over } else { &mut under };
+            let was_known = std::mem::replace(known, line) == line;
+            multiplier = match (over, under) {
+                (Some(_), Some(_)) if was_known => break,
+                // Where the two trees tie.
+                (Some(over), Some(under)) => (under.objective - over.objective) / (over.excess - under.excess),
+                (Some(_), None) => multiplier * stride,
+                _ => multiplier / stride,
+            };
+            stride = (stride * stride).min(100.0);
+            if !(1e-40..1e40).contains(&multiplier) || job.quiet.should_stop() {
+                break;
+            }
+        }
+        if let Some(nominal) = self.nominal(state, state.multiplier) {
+            let cutoff = job.incumbent.cutoff() + self.allowance(state.multiplier);
+            if job.screen(&nominal, cutoff, &mut state.remainder, solver)?.is_closed() {
+                return Ok(f64::INFINITY);
+            }
+        }
+        Ok(best.max(0.0))
+    }
+
+    /// Keeps what a tree can reach for the most it may cost. False if that is nothing.
+    fn keep_within_reach(&self, remainder: &mut Remainder, solver: &mut Solver) -> Result<bool, Error> {
+        let (job, objective) = (self.job, self.job.incumbent.objective());
+        if job.options.reductions {
+            remainder.keep_affordable(job.instance, objective);
+        }
+        let costs_alone =
+            Nominal::new(job.instance, remainder, self.ranges, Weights { sides: [1.0, 0.0], ..Weights::EVEN });
+        let Some(nominal) = costs_alone else { return Ok(false) };
+        let cutoff = self.limit.caps(objective)[EDGES] * (1.0 + 1e-9);
+        Ok(remainder.required.is_empty() || !job.screen(&nominal, cutoff, remainder, solver)?.is_closed())
+    }
+
+    /// The most that the limited side adds to a feasible tree's value, with room for the errors of
+    /// a solve whose values are far larger than the objective.
+    fn allowance(&self, multiplier: f64) -> f64 {
+        multiplier * self.limit.most * (1.0 + 1e-9)
+    }
+
+    fn nominal(&self, state: &State, multiplier: f64) -> Option<Nominal> {
+        let mut weights = Weights::EVEN;
+        weights.sides[self.limit.side] = multiplier;
+        Nominal::new(self.job.instance, &state.remainder, self.ranges, weights)
+    }
+}

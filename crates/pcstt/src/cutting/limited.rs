@@ -1,0 +1,118 @@
+//! The default method under a limit: over roots, then over boxes of thresholds. Each is bounded and
+//! shrunk by Lagrangian relaxation, and what is left goes to branch-and-cut.
+
+use robnet_core::budget::{BoxSolver, Range, Verdict, enumerate_points, search_boxes};
+use robnet_core::{Error, Monitor};
+use robnet_steiner::Solver;
+
+use super::fitting::fit;
+use super::lagrange::{Relaxed, State};
+use super::protection::Form;
+use super::search::Cutting;
+use crate::Method;
+use crate::incumbent::Candidate;
+use crate::job::{Job, is_point};
+use crate::sides::Limit;
+
+/// The richest customers from each of which a first tree is grown.
+const SEEDS: usize = 100;
+
+pub struct Limited<'a> {
+    pub job: &'a Job<'a>,
+    pub limit: Limit,
+}
+
+impl Limited<'_> {
+    /// Runs the heuristics. Returns what is left for better trees, and a bound on them.
+    pub fn start(&self, solver: &mut Solver) -> Result<(State, f64), Error> {
+        let mut state = State { remainder: self.job.remainder.clone(), multiplier: 1.0, idle_splits: 0 };
+        let mut bound = self.relaxed(self.job.whole_box()).bound(&mut state, solver)?;
+        if bound < f64::INFINITY && state.remainder.required.is_empty() {
+            for seed in self.possible_roots().into_iter().take(SEEDS).take_while(|_| !self.job.quiet.should_stop()) {
+                fit(self.job, self.limit, &state.remainder, &Candidate { nodes: vec![seed], edges: Vec::new() });
+            }
+        }
+        // The whole box understates the deviations, so its trees are often not the best.
+        if bound < f64::INFINITY {
+            self.job.polish(|point| self.relaxed(point).bound(&mut state.clone(), solver).map(drop))?;
+            bound = bound.max(self.relaxed(self.job.whole_box()).bound(&mut state, solver)?);
+        }
+        Ok((state, bound))
+    }
+
+    /// With no required node, a fraction of one big tree satisfies any limit and the bounds are weak.
+    /// So the search takes the richest customer as the root, then does without it, and so on.
+    pub fn search(&self, mut state: State, mut bound: f64, solver: &mut Solver) -> Result<f64, Error> {
+        let job = self.job;
+        let (mut roots, mut open) = (self.possible_roots().into_iter(), f64::INFINITY);
+        while state.remainder.required.is_empty() && bound < f64::INFINITY {
+            let objective = job.incumbent.objective();
+            job.monitor.report(objective, bound.min(open).min(objective));
+            if job.monitor.should_stop() || job.monitor.gap_reached(objective, bound.min(open)) {
+                return Ok(bound.min(open));
+            }
+            let Some(root) = roots.next() else { return Ok(open) };
+            let touches_root = |&edge: &u32| job.instance.network().ends()[edge as usize].contains(&root);
+            if state.remainder.edges.iter().any(touches_root) {
+                let mut rooted = state.clone();
+                rooted.remainder.required.push(root);
+                open = open.min(self.search_boxes(rooted, bound, &job.quiet)?);
+                state.remainder.edges.retain(|edge| !touches_root(edge));
+                bound = bound.max(self.relaxed(job.whole_box()).bound(&mut state, solver)?);
+            }
+        }
+        Ok(open.min(self.search_boxes(state, bound, if open < f64::INFINITY { &job.quiet } else { job.monitor })?))
+    }
+
+    /// Returns an infinite bound if the search is complete.
+    fn search_boxes(&self, state: State, bound: f64, monitor: &Monitor) -> Result<f64, Error> {
+        if bound == f64::INFINITY {
+            return Ok(bound);
+        }
+        let run = if self.job.options.method == Method::Enumeration { enumerate_points } else { search_boxes };
+        let searched = run(self.job.incumbent.thresholds(), self, state, bound, monitor)?;
+        self.job.record(|statistics| statistics.count("boxes", searched.boxes));
+        Ok(if searched.bound < self.job.incumbent.objective() { searched.bound } else { f64::INFINITY })
+    }
+
+    /// The customers, richest first.
+    fn possible_roots(&self) -> Vec<u32> {
+        let prize = |node: u32| self.job.instance.network().nodes()[node as usize].data.prize;
+        let mut customers: Vec<u32> =
+            (0..).zip(&self.job.leaves).filter(|(_, leaf)| **leaf).map(|(node, _)| node).collect();
+        customers.sort_by(|&a, &b| prize(b).total_cmp(&prize(a)));
+        customers
+    }
+
+    fn relaxed(&self, ranges: [Range; 2]) -> Relaxed<'_> {
+        Relaxed { job: self.job, limit: self.limit, ranges }
+    }
+}
+
+impl BoxSolver for Limited<'_> {
+    type State = State;
+    type Scratch = Solver;
+
+    fn incumbent(&self) -> f64 {
+        self.job.incumbent.objective()
+    }
+
+    fn examine(&self, ranges: &[Range], inherited: &State, solver: &mut Solver) -> Result<Verdict<State>, Error> {
+        let (job, limit, ranges) = (self.job, self.limit, [ranges[0], ranges[1]]);
+        let mut state = inherited.clone();
+        let mut bound = self.relaxed(ranges).bound(&mut state, solver)?;
+        // Splitting can win back only what the width of the ranges has cost the bound. It is also
+        // worth going on while it shrinks the graph, which makes the LPs much faster.
+        let slack = |side: usize| ranges[side].budget * (ranges[side].high - ranges[side].low);
+        let width = slack(limit.objective()) + state.multiplier * slack(limit.side);
+        let has_shrunk = (state.remainder.edges.len() as f64) < 0.9 * inherited.remainder.edges.len() as f64;
+        state.idle_splits = if has_shrunk { 0 } else { inherited.idle_splits + 1 };
+        let gap = job.incumbent.objective() - bound;
+        let is_narrow = width < 0.3 * gap || state.idle_splits >= 2 && width < 2.0 * gap;
+        if bound < f64::INFINITY && (is_point(ranges) || is_narrow) {
+            let cutting = Cutting { job, remainder: &state.remainder, ranges: Some(ranges), forms: [Form::Compact; 2] };
+            bound = bound.max(cutting.solve(u64::MAX, &job.quiet)?);
+        }
+        Ok(if bound == f64::INFINITY { Verdict::Closed } else { Verdict::Open(bound, state) })
+    }
+}
