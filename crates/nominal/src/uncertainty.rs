@@ -217,35 +217,29 @@ impl CostSet {
     pub fn first_scenario(&self) -> Scenario {
         match self.uncertainty {
             Uncertainty::Interval => Scenario::Increases(self.deviations.clone()),
-            Uncertainty::Amount(amount) => self.clamped(self.raised_to(self.level(amount))),
+            Uncertainty::Amount(amount) => self.levelled(&self.nominal, amount),
             Uncertainty::Scenarios(_) => Scenario::Listed(0),
             _ => Scenario::Increases(vec![0.0; self.nominal.len()]),
         }
     }
 
-    /// The increases that bring each cost as near to `level` as its deviation allows.
-    pub fn raised_to(&self, level: f64) -> Vec<f64> {
-        self.nominal
+    /// Spends `amount` on bringing the lowest of `heights` to a common level, as far as their deviations allow.
+    pub(crate) fn levelled(&self, heights: &[f64], amount: f64) -> Scenario {
+        let ends = heights
             .iter()
             .zip(&self.deviations)
-            .map(|(cost, &deviation)| (level - cost).clamp(0.0, deviation))
-            .collect()
-    }
-
-    fn level(&self, amount: f64) -> f64 {
-        let ends = self
-            .nominal
-            .iter()
-            .zip(&self.deviations)
-            .flat_map(|(&cost, deviation)| [(cost, 1.0), (cost + deviation, -1.0)]);
+            .flat_map(|(&height, deviation)| [(height, 1.0), (height + deviation, -1.0)]);
         let (mut level, mut rising, mut left) = (0.0, 0.0, amount);
         for (next, change) in ends.sorted_by(|a, b| a.0.total_cmp(&b.0)) {
             if rising * (next - level) > left {
-                return level + left / rising;
+                level += left / rising;
+                break;
             }
             (level, rising, left) = (next, rising + change, left - rising * (next - level));
         }
-        f64::INFINITY
+        self.clamped(
+            heights.iter().zip(&self.deviations).map(|(height, &most)| (level - height).clamp(0.0, most)).collect(),
+        )
     }
 
     /// The size by which rounding errors in `increases` go.

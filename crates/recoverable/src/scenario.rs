@@ -37,8 +37,8 @@ pub(crate) fn levelled(costs: &CostSet, monitor: &Monitor) -> Result<Scenario, E
         costs.nominal().iter().zip(costs.deviations()).map(|(cost, deviation)| cost + deviation).fold(0.0, f64::max);
     let (mut low, mut high, mut level) = (0.0, highest, highest);
     for _ in 0..BISECTIONS {
-        for (&var, least, &most) in itertools::izip!(&increases, costs.raised_to(level), costs.deviations()) {
-            lp.set_bounds(var, least, most);
+        for (&var, cost, &most) in itertools::izip!(&increases, costs.nominal(), costs.deviations()) {
+            lp.set_bounds(var, (level - cost).clamp(0.0, most), most);
         }
         let found = match lp.solve(monitor)? {
             LpStatus::Stopped => break,

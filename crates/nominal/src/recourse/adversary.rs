@@ -80,10 +80,12 @@ pub struct Adversary<'a> {
     pub(super) worst: WorstCase,
     /// The replies to the hints.
     pub(super) known: Vec<Reply>,
-    /// The size of the numbers in the reply to the worst scenario.
-    magnitude: f64,
+    /// The size of the numbers in the reply to the worst scenario, once one has been tried.
+    magnitude: Option<f64>,
     enough: f64,
     accuracy: f64,
+    /// The most LPs over replies.
+    pub(super) effort: usize,
 }
 
 impl<'a> Adversary<'a> {
@@ -98,7 +100,17 @@ impl<'a> Adversary<'a> {
         worst.upper += offset;
         worst.reply = Reply { offset, value: worst.upper, bound: f64::NEG_INFINITY, ..worst.reply };
         let known = vec![worst.reply.clone()];
-        Ok(Self { costs, monitor, respond, worst, known, magnitude: 0.0, enough: f64::INFINITY, accuracy: 0.0 })
+        Ok(Self {
+            costs,
+            monitor,
+            respond,
+            worst,
+            known,
+            magnitude: None,
+            enough: f64::INFINITY,
+            accuracy: 0.0,
+            effort: usize::MAX,
+        })
     }
 
     /// Ends the search at a scenario that is worth `enough`, or when the bounds are within the share `accuracy`.
@@ -109,7 +121,7 @@ impl<'a> Adversary<'a> {
 
     /// Tries `scenario` before the search. The first is tried even if the monitor says stop.
     pub fn hint(&mut self, scenario: &Scenario) -> Result<(), Error> {
-        if self.worst.replies == 0 || !self.is_done() {
+        if !self.has_tried() || !self.is_done() {
             let reply = self.query(scenario)?;
             self.known.push(reply);
         }
@@ -138,7 +150,7 @@ impl<'a> Adversary<'a> {
 
     /// Searches for the worst case.
     pub fn search(mut self) -> Result<WorstCase, Error> {
-        if self.worst.replies == 0 {
+        if !self.has_tried() {
             self.hint(&self.worst.scenario.clone())?;
         }
         match self.costs.uncertainty() {
@@ -155,19 +167,34 @@ impl<'a> Adversary<'a> {
         Ok(self.into_worst_case())
     }
 
+    fn has_tried(&self) -> bool {
+        self.magnitude.is_some()
+    }
+
     /// Whether a scenario worth at most `upper` is no better than the best known.
     pub(super) fn is_met(&self, upper: f64) -> bool {
-        self.worst.reply.is_proved() && upper <= self.worst.reply.bound + OPTIMALITY_TOLERANCE / 4.0 * self.magnitude
+        self.worst.reply.is_proved()
+            && upper <= self.worst.reply.bound + OPTIMALITY_TOLERANCE / 4.0 * self.magnitude.unwrap_or(0.0)
+    }
+
+    /// The reply to `costs`, which need not be a scenario.
+    pub(super) fn ask(&mut self, costs: &[f64]) -> Result<Reply, Error> {
+        self.worst.replies += 1;
+        (self.respond)(costs)
     }
 
     pub(super) fn query(&mut self, scenario: &Scenario) -> Result<Reply, Error> {
         let costs = self.costs.costs(scenario);
-        let reply = (self.respond)(&costs)?;
-        self.worst.replies += 1;
+        let reply = self.ask(&costs)?;
+        self.record(scenario, &costs, &reply).map(|()| reply)
+    }
+
+    /// Takes note of `reply` to `scenario`, which has these `costs`.
+    pub(super) fn record(&mut self, scenario: &Scenario, costs: &[f64], reply: &Reply) -> Result<(), Error> {
         // A bound from a reply that was cut short must not displace a scenario whose value is known.
         let is_firm = reply.is_proved() || !self.worst.reply.is_proved();
-        if self.worst.replies == 1 || (is_firm && reply.bound > self.worst.reply.bound) {
-            self.magnitude = reply.offset.abs() + reply.plan.magnitude(&costs);
+        if !self.has_tried() || (is_firm && reply.bound > self.worst.reply.bound) {
+            self.magnitude = Some(reply.offset.abs() + reply.plan.magnitude(costs));
             (self.worst.scenario, self.worst.reply) = (scenario.clone(), reply.clone());
         }
         if self.costs.uncertainty().rows().is_empty() {
@@ -177,7 +204,7 @@ impl<'a> Adversary<'a> {
             }
         }
         self.cap(self.worst.upper);
-        Ok(reply)
+        Ok(())
     }
 
     fn try_each(&mut self, scenarios: &[Vec<f64>]) -> Result<(), Error> {

@@ -2,27 +2,29 @@
 //! column-and-constraint generation method"), and the LPs that need no such loop.
 
 use itertools::Itertools;
-use robnet_core::engine::{Lp, LpStatus, Model, Row, Search, Var};
-use robnet_core::{Error, Outcome, Status};
+use robnet_core::engine::{Lp, LpStatus, Model, Row, Settings, Var};
+use robnet_core::{Error, Status};
 
+use super::judge::{Exact, Judge, search_judged};
 use super::mip::solve_lp;
 use super::stages::plan_at;
 use super::{Adversary, Plan, SecondStage, Solver, Stages};
-use crate::lp::{search, settings_for};
 use crate::set::{FeasibleSet, Program};
-use crate::uncertainty::Scenario;
+use crate::uncertainty::{Scenario, Uncertainty};
 
 /// For a continuous set, a first stage whose value is this near to the master's is as good as LPs can tell.
 const LP_ACCURACY: f64 = 1e-8;
-/// Beyond this many elements the LP of a 0/1 set is too slow to be worth its hint.
-const MOST_FOR_HINT: usize = 50_000;
+/// The nodes of the first round, and the factor by which they grow.
+const FIRST_NODES: f64 = 10.0;
+const GROWTH: f64 = 1.4;
+const GROWTH_WITHOUT_SCENARIO: f64 = 4.0;
+const SCENARIOS_PER_ROUND: usize = 2;
 
-/// Minimises the first-stage cost plus the dearest of some scenarios, each with a second stage of its own.
+/// Minimises the first-stage cost plus the dearest of some scenarios, each with a continuous second stage of its own.
 struct Master<'a> {
     stages: Stages<'a>,
     dearest: Var,
     scenarios: Vec<Vec<f64>>,
-    cuts: Vec<Row>,
 }
 
 impl Master<'_> {
@@ -31,8 +33,7 @@ impl Master<'_> {
         if self.scenarios.contains(&costs) {
             return false;
         }
-        let is_integral = matches!(self.stages.problem().set, FeasibleSet::Bases(_));
-        let recovered = self.stages.add_recovery(!is_integral).recovered;
+        let recovered = self.stages.add_recovery(false).recovered;
         let terms = recovered.into_iter().zip(costs.iter().copied()).chain([(self.dearest, -1.0)]);
         self.stages.model.add_row(Row::at_most(terms, 0.0));
         self.scenarios.push(costs);
@@ -40,87 +41,78 @@ impl Master<'_> {
     }
 }
 
-/// The row that every 0/1 value of `vars` satisfies but `plan`.
-pub(super) fn excluding(vars: &[Var], plan: &Plan) -> Row {
-    Row::at_least(
-        vars.iter().zip(plan.values(vars.len())).map(|(&var, value)| (var, 1.0 - 2.0 * value)),
-        1.0 - plan.size(),
-    )
-}
-
 impl Solver<'_> {
-    /// Solves the problem exactly, for any set and any uncertainty. A master chooses the first stage that is best
-    /// against the scenarios so far, and the adversary adds one against that.
+    /// Solves the problem exactly, for any set and any uncertainty. A master chooses first stages that are good
+    /// against the scenarios so far, and the adversary adds scenarios against those.
     pub fn generate_scenarios(&mut self) -> Result<(), Error> {
         self.start_with_bound()?;
         let mut stages = Stages::new(self.problem, None);
         let dearest = stages.model.continuous(1.0, f64::NEG_INFINITY, f64::INFINITY);
-        let mut master = Master { stages, dearest, scenarios: Vec::new(), cuts: Vec::new() };
+        let mut master = Master { stages, dearest, scenarios: Vec::new() };
         let first = self.best.as_ref().map_or_else(|| self.costs.first_scenario(), |best| best.worst.scenario.clone());
         master.add(self.costs.costs(&first));
-        if let FeasibleSet::Continuous(program) = &self.problem.set {
-            self.stop_rays(program, &mut master)?;
-        }
-        // The least objective of a first stage that the master no longer sees.
-        let mut excluded = f64::INFINITY;
-        while !self.is_settled() && !self.monitor.should_stop() {
-            let found = self.solve_master(&mut master)?;
-            self.statistics.absorb(&found.statistics);
-            self.statistics.count("masters", 1);
-            let bound = match found.status {
-                Status::Infeasible if self.best.is_some() => self.target(),
-                Status::Infeasible => {
-                    self.verdict = Some(Status::Infeasible);
-                    break;
-                }
-                Status::Unbounded => return Err(Error::SolverFailed("a master LP is unbounded".to_owned())),
-                _ => found.bound.unwrap_or(f64::NEG_INFINITY),
-            };
-            self.raise_bound(bound.min(excluded));
-            let Some(initial) = found.solution else { break };
-            let is_known = self.evaluated.contains_key(&initial.elements());
-            let (scenario, lower) = self.challenge(&initial, None)?;
-            let is_new = master.add(self.costs.costs(&scenario));
-            if self.problem.set.is_continuous() {
-                let scale = initial.magnitude(&self.problem.initial_costs)
-                    + initial.magnitude(self.costs.nominal())
-                    + bound.abs();
-                if !self.monitor.should_stop() && (!is_new || self.objective() <= bound + LP_ACCURACY * scale) {
-                    self.raise_bound(self.target());
-                }
-            } else if is_known || !is_new {
-                // Rounding errors alone can make the master return to a first stage.
-                master.stages.model.add_row(excluding(master.stages.first(), &initial));
-                excluded = excluded.min(lower);
+        match &self.problem.set {
+            FeasibleSet::Continuous(program) => {
+                self.stop_rays(program, &mut master)?;
+                self.alternate(&mut master)?;
             }
+            _ => self.search_in_rounds(&mut master)?,
         }
         self.statistics.set("scenarios", master.scenarios.len() as f64);
         Ok(())
     }
 
-    fn solve_master(&self, master: &mut Master) -> Result<Outcome<Plan>, Error> {
-        let stages = &master.stages;
-        if self.problem.set.is_continuous() {
-            return solve_lp(stages, self.monitor, |lp| stages.first_plan(lp.values()));
+    /// Each round searches the master for more nodes than the last. It evaluates and excludes every first stage that it
+    /// meets, which is cheaper than a new round and makes up for the second stages being continuous.
+    fn search_in_rounds(&mut self, master: &mut Master) -> Result<(), Error> {
+        let (monitor, problem) = (self.monitor, self.problem);
+        let mut judge = Exact::new(self);
+        let (mut nodes, mut cuts) = (FIRST_NODES, Vec::new());
+        while !judge.solver.is_settled() && !monitor.should_stop() {
+            let mut settings = Settings::default();
+            settings.node_limit = nodes as u64;
+            let is_whole = |costs: &[f64]| costs.iter().all(|cost| cost.fract() == 0.0);
+            let costs = &judge.solver.costs;
+            let has_whole_values = is_whole(&problem.initial_costs)
+                && match costs.uncertainty() {
+                    Uncertainty::Scenarios(scenarios) => scenarios.iter().all(|costs| is_whole(costs)),
+                    other => !other.is_polytope() && is_whole(costs.nominal()) && is_whole(costs.deviations()),
+                };
+            settings.objective_step = has_whole_values.then_some(1.0);
+            let Some(found) = search_judged(&master.stages, &[], settings, &mut cuts, true, &mut judge, monitor)?
+            else {
+                judge.progress(judge.target());
+                break;
+            };
+            judge.progress(found.bound);
+            // The first stages that the master likes best say the most about what it lacks.
+            let costs = judge.met.drain(..).map(|(_, scenario)| judge.solver.costs.costs(&scenario));
+            let added = costs.filter_map(|costs| master.add(costs).then_some(())).take(SCENARIOS_PER_ROUND).count();
+            nodes *= if added > 0 { GROWTH } else { GROWTH_WITHOUT_SCENARIO };
+            judge.solver.statistics.count("masters", 1);
         }
-        let is_whole =
-            master.scenarios.iter().flatten().chain(&self.problem.initial_costs).all(|cost| cost.fract() == 0.0);
-        let mut settings = settings_for(&self.problem.set);
-        (settings.cutoff, settings.lower_bound) = (self.target(), self.bound);
-        settings.objective_step = is_whole.then_some(1.0);
-        let price = |point: &[f64]| {
-            let (initial, value) = (stages.first_plan(point), stages.model.objective(point));
-            Ok(self
-                .problem
-                .set
-                .check(&initial.elements())
-                .is_ok()
-                .then_some((initial, if is_whole { value.round() } else { value })))
-        };
-        let start = Search::new(&stages.model, &settings).cuts(master.cuts.drain(..));
-        let report = search(start, &stages.formulations, price, &self.monitor.for_subproblem())?;
-        master.cuts = report.root.map_or_else(Vec::new, |root| root.cuts);
-        Ok(report.outcome)
+        Ok(())
+    }
+
+    /// The master of a continuous set is an LP, whose optimum gives the next scenario.
+    fn alternate(&mut self, master: &mut Master) -> Result<(), Error> {
+        while !self.is_settled() && !self.monitor.should_stop() {
+            let found = solve_lp(&master.stages, self.monitor, |lp| master.stages.first_plan(lp.values()))?;
+            if found.status == Status::Unbounded {
+                return Err(Error::SolverFailed("a master LP is unbounded".to_owned()));
+            }
+            self.learn_from(&found);
+            self.statistics.count("masters", 1);
+            let Some((initial, bound)) = found.solution.zip(found.bound) else { break };
+            let scenario = self.challenge(&initial, None)?;
+            let is_new = master.add(self.costs.costs(&scenario));
+            let scale =
+                initial.magnitude(&self.problem.initial_costs) + initial.magnitude(self.costs.nominal()) + bound.abs();
+            if !self.monitor.should_stop() && (!is_new || self.objective() <= bound + LP_ACCURACY * scale) {
+                self.raise_bound(self.target());
+            }
+        }
+        Ok(())
     }
 
     /// Adds scenarios until no direction in which the set is endless lowers the master's objective. If the worst
@@ -200,18 +192,17 @@ impl Solver<'_> {
 
     /// Gives the adversary the scenario that is worst when the second stage need not be integral.
     pub(super) fn hint_by_relaxation(&self, initial: &Plan, adversary: &mut Adversary) -> Result<(), Error> {
-        let set = &self.problem.set;
-        let pays =
-            set.is_continuous() || (!matches!(set, FeasibleSet::Paths(_)) && set.element_count() <= MOST_FOR_HINT);
-        if self.reductions && pays && self.costs.uncertainty().is_polytope() && !adversary.is_done() {
-            let found = self.problem.saddle(&self.costs, Some(initial), &Stages::relaxed_recovery, self.monitor)?;
-            if let Some((saddle, value)) = found.solution.zip(found.objective) {
-                adversary.hint(&saddle.scenario)?;
-                if matches!(set, FeasibleSet::Bases(_) | FeasibleSet::Continuous(_)) {
-                    adversary.cap(value);
-                }
-            }
+        if adversary.is_done() {
+            return Ok(());
         }
-        Ok(())
+        let found = self.problem.saddle(&self.costs, Some(initial), &Stages::relaxed_recovery, self.monitor)?;
+        let Some((saddle, value)) = found.solution.zip(found.objective) else { return Ok(()) };
+        if matches!(self.problem.set, FeasibleSet::Bases(_) | FeasibleSet::Continuous(_)) {
+            adversary.hint(&saddle.scenario)?;
+            adversary.cap(value);
+            Ok(())
+        } else {
+            adversary.peel(saddle.recovered, &saddle.scenario, value)
+        }
     }
 }

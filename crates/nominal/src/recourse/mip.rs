@@ -1,14 +1,14 @@
 //! Replies, pairs of stages and worst cases from models.
 
 use itertools::Itertools;
-use robnet_core::engine::{Lp, LpStatus, Model, Row, Search, Settings};
+use robnet_core::engine::{Lp, LpStatus, Model, Row, Search, Settings, Var};
 use robnet_core::{Error, Monitor, Outcome, Sense, Statistics, Status};
 
 use super::stages::{add_allowance, plan_at, usable_allowance};
 use super::{Plan, Problem, Reply, SecondStage, Stages};
 use crate::lp::{Formulation, element_vars, search, settings_for, solve_with_cuts};
 use crate::set::FeasibleSet;
-use crate::uncertainty::{CostSet, Scenario};
+use crate::uncertainty::{CostSet, Scenario, Uncertainty};
 
 /// A model with fewer variables is searched whole.
 const LEAST_FOR_CORE: usize = 600;
@@ -20,6 +20,7 @@ const CORE_NODES: u64 = 2000;
 #[derive(Debug, Clone)]
 pub(super) struct Saddle {
     pub initial: Plan,
+    pub recovered: Vec<f64>,
     pub scenario: Scenario,
 }
 
@@ -66,7 +67,16 @@ impl Problem {
         let charges = stages.charge_worst_cost(costs, &second.recovered, [0.0, f64::INFINITY]);
         solve_lp(&stages, monitor, |lp| {
             let increases = charges.excesses.iter().map(|excess| excess.map_or(0.0, |(_, row)| lp.duals()[row]));
-            Saddle { initial: stages.first_plan(lp.values()), scenario: costs.clamped(increases.collect()) }
+            let recovered = second.recovered.iter().map(|&var| lp.values()[var]).collect();
+            let scenario = match *costs.uncertainty() {
+                // What the LP leaves unspent, or spends to no purpose, goes to the elements that are nearest to being used.
+                Uncertainty::Amount(amount) if charges.price.is_some_and(|price| lp.values()[price] <= 0.0) => {
+                    let slack = |(&var, increase): (&Var, f64)| lp.reduced_costs()[var].max(0.0) - increase;
+                    costs.levelled(&second.recovered.iter().zip(increases).map(slack).collect_vec(), amount)
+                }
+                _ => costs.clamped(increases.collect()),
+            };
+            Saddle { initial: stages.first_plan(lp.values()), recovered, scenario }
         })
     }
 
@@ -128,7 +138,7 @@ impl Problem {
         }
         let mut core = model.clone();
         let used = lp.values().iter().filter(|&&value| value > 0.0).count();
-        let by_price = model.vars().filter(|&var| lp.values()[var] <= 0.0 && Some(var) != allowance);
+        let by_price = model.vars().filter(|&var| lp.values()[var] <= 0.0 && var.index() < 3 * costs.len());
         let by_price = by_price.sorted_by(|&a, &b| lp.reduced_costs()[a].total_cmp(&lp.reduced_costs()[b]));
         by_price.skip(CORE_FACTOR * used).for_each(|var| core.set_bounds(var, 0.0, 0.0));
         let mut brief = settings.clone();

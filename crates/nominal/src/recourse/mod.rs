@@ -15,11 +15,17 @@ mod attack;
 #[cfg(feature = "lp")]
 mod generation;
 #[cfg(feature = "lp")]
+mod judge;
+#[cfg(feature = "lp")]
 mod mip;
+#[cfg(feature = "lp")]
+mod peel;
 mod plan;
 #[cfg(feature = "lp")]
 mod pool;
 mod problem;
+#[cfg(feature = "lp")]
+mod products;
 #[cfg(feature = "lp")]
 mod ranges;
 mod rigid;
@@ -29,10 +35,10 @@ mod solver;
 mod stages;
 
 pub use adversary::{Adversary, Reply, WorstCase};
+#[cfg(feature = "lp")]
+pub use judge::Relaxed;
 pub use plan::{Choice, Encoding, Plan};
 pub use problem::{Costs, Distance, Problem, Recovery};
-#[cfg(feature = "lp")]
-pub use ranges::Relaxed;
 pub use solution::{Certificate, Contingency, Increase, Solution};
 pub use solver::{Replier, Solver};
 #[cfg(feature = "lp")]

@@ -11,6 +11,9 @@ use crate::uncertainty::Scenario;
 
 /// The share of the way from the best scenario to the LP's at which the next reply is asked for.
 const FIRST_STEP: f64 = 0.2;
+const LEAST_STEP: f64 = 0.02;
+const SHRINKAGE: f64 = 0.7;
+const GROWTH: f64 = 2.5;
 /// A reply leaves the LP once it has had no weight in this many solves.
 const MOST_IDLE: u32 = 30;
 
@@ -77,7 +80,11 @@ impl Adversary<'_> {
         let mut pool = Pool { lp, nominal: costs.nominal(), increases, base, margin, first_row, replies: Vec::new() };
         self.known.drain(..).for_each(|reply| _ = pool.add(reply));
 
-        while !self.is_done() {
+        let mut step = FIRST_STEP;
+        for _ in 0..self.effort {
+            if self.is_done() {
+                break;
+            }
             match pool.lp.solve(self.monitor)? {
                 LpStatus::Optimal => {}
                 LpStatus::Stopped => break,
@@ -91,14 +98,14 @@ impl Adversary<'_> {
                 pool.drop_idle();
             }
             self.cap(upper);
-            self.cut_off(&mut pool, &target, upper)?;
+            step = self.cut_off(&mut pool, &target, upper, step)?;
         }
         Ok(())
     }
 
     /// Walks from the best scenario towards the LP's, which promises `upper`, until a reply refutes that.
-    fn cut_off(&mut self, pool: &mut Pool, target: &[f64], upper: f64) -> Result<(), Error> {
-        let mut step = FIRST_STEP;
+    /// Returns the share of the way to begin with next time, which shrinks while the best scenario holds its own.
+    fn cut_off(&mut self, pool: &mut Pool, target: &[f64], upper: f64, mut step: f64) -> Result<f64, Error> {
         let target_costs = self.costs.costs(&Scenario::Increases(target.to_vec()));
         while !self.is_done() {
             let Scenario::Increases(best) = &self.worst.scenario else { break };
@@ -106,9 +113,9 @@ impl Adversary<'_> {
             let reply = self.query(&self.costs.clamped(between))?;
             let shortfall = upper - reply.offset - reply.plan.cost(&target_costs);
             let refutes = shortfall > 1e-11 * (reply.offset.abs() + reply.plan.magnitude(&target_costs));
-            let is_proved = reply.is_proved();
+            let (is_proved, is_worse) = (reply.is_proved(), reply.bound < self.worst.reply.bound);
             if pool.add(reply) && refutes {
-                break;
+                return Ok(if is_worse { (step * SHRINKAGE).max(LEAST_STEP) } else { step });
             }
             if step == 1.0 {
                 // The LP's scenario keeps its promise, up to the LP's tolerance.
@@ -117,8 +124,8 @@ impl Adversary<'_> {
                     return Err(Error::SolverFailed("a reply could not be proved best".to_owned()));
                 }
             }
-            step = (2.5 * step).min(1.0);
+            step = (GROWTH * step).min(1.0);
         }
-        Ok(())
+        Ok(step)
     }
 }

@@ -11,6 +11,13 @@ use crate::uncertainty::{CostSet, Scenario, Uncertainty};
 
 /// The worst cases of this many earlier first stages are tried against the next.
 const REMEMBERED_SCENARIOS: usize = 4;
+/// Where an evaluation need not be exact, its LPs over replies times the elements stay below this.
+const EFFORT_TIMES_ELEMENTS: usize = 200_000;
+pub(super) const LEAST_EFFORT: usize = 30;
+/// With more elements, such guesses are left out if the relaxation can be had.
+const MOST_FOR_GUESSES: usize = 200;
+/// With more elements, the relaxation of a 0/1 set is too slow to be worth its scenario.
+const MOST_FOR_RELAXATION: usize = 50_000;
 
 /// Finds the cheapest second stage near a first under given costs, as [`Problem::reply`] does.
 pub type Replier<'a> = &'a dyn Fn(&Plan, &[f64], &Monitor) -> Result<Reply, Error>;
@@ -34,6 +41,8 @@ pub struct Solver<'a> {
     pub(super) reductions: bool,
     replier: Option<Replier<'a>>,
     accuracy: f64,
+    /// The most LPs over replies in one evaluation.
+    pub(super) effort: usize,
     pub(super) best: Option<Candidate>,
     pub(super) bound: f64,
     /// Infeasible or unbounded, once that is proved.
@@ -54,6 +63,7 @@ impl<'a> Solver<'a> {
             reductions,
             replier: None,
             accuracy: if problem.initial.is_some() { monitor.gap() } else { 0.0 },
+            effort: usize::MAX,
             best: None,
             bound: f64::NEG_INFINITY,
             verdict: None,
@@ -69,10 +79,12 @@ impl<'a> Solver<'a> {
         Self { replier: Some(replier), ..self }
     }
 
-    /// Ends an evaluation when its bounds are within this share of each other. For methods that prove nothing.
+    /// Ends an evaluation when its bounds are within this share of each other. For methods that prove nothing,
+    /// so it also ends one that drags on, with an upper bound.
     #[must_use]
     pub fn with_accuracy(self, accuracy: f64) -> Self {
-        Self { accuracy: accuracy.max(self.accuracy), ..self }
+        let effort = (EFFORT_TIMES_ELEMENTS / self.problem.set.element_count().max(1)).max(LEAST_EFFORT);
+        Self { accuracy: accuracy.max(self.accuracy), effort, ..self }
     }
 
     /// The problem's costs, [simplified](CostSet::simplified).
@@ -250,12 +262,8 @@ impl<'a> Solver<'a> {
         Ok(())
     }
 
-    /// Evaluates `initial` in that way, and returns the worst scenario met with the objective that it proves.
-    pub(super) fn challenge(
-        &mut self,
-        initial: &Plan,
-        clue: Option<(Scenario, f64)>,
-    ) -> Result<(Scenario, f64), Error> {
+    /// Evaluates `initial` in that way, and returns the worst scenario met.
+    pub(super) fn challenge(&mut self, initial: &Plan, clue: Option<(Scenario, f64)>) -> Result<Scenario, Error> {
         let first_cost = initial.cost(&self.problem.initial_costs);
         let is_best = self.best.as_ref().is_some_and(|best| best.initial == *initial);
         let worst = self.worst_case(initial, if is_best { f64::INFINITY } else { self.target() - first_cost }, clue)?;
@@ -267,7 +275,7 @@ impl<'a> Solver<'a> {
         self.scenarios.truncate(REMEMBERED_SCENARIOS - 1);
         self.scenarios.insert(0, scenario.clone());
         self.keep(initial.clone(), worst);
-        Ok((scenario, lower))
+        Ok(scenario)
     }
 
     pub(super) fn reply(&self, initial: &Plan, costs: &[f64]) -> Result<Reply, Error> {
@@ -275,6 +283,14 @@ impl<'a> Solver<'a> {
             Some(replier) => replier(initial, costs, self.monitor),
             None => self.problem.reply(initial, costs, self.monitor),
         }
+    }
+
+    /// Whether an LP with a continuous second stage is the quickest way to a bad scenario.
+    fn has_relaxation(&self) -> bool {
+        let set = &self.problem.set;
+        let pays = set.is_continuous()
+            || (!matches!(set, FeasibleSet::Paths(_)) && set.element_count() <= MOST_FOR_RELAXATION);
+        cfg!(feature = "lp") && self.reductions && pays && self.costs.uncertainty().is_polytope()
     }
 
     /// The worst case for `initial`, or any scenario whose best reply costs `enough`.
@@ -287,18 +303,25 @@ impl<'a> Solver<'a> {
         let mut respond = |costs: &[f64]| self.reply(initial, costs);
         let mut adversary =
             Adversary::new(&self.costs, (initial, 0.0), &mut respond, self.monitor)?.until(enough, self.accuracy);
+        adversary.effort = self.effort;
         if self.costs.only_scenario().is_none() {
             if let Some((scenario, upper)) = clue {
                 adversary.hint(&scenario)?;
                 adversary.cap(upper);
             }
-            if !self.problem.is_rigid() {
+            let is_rigid = self.problem.is_rigid();
+            // In a large knapsack or assignment one exact reply can cost more than the relaxation.
+            let is_reply_dear = !matches!(self.problem.set, FeasibleSet::Bases(_))
+                && self.problem.set.element_count() > MOST_FOR_GUESSES;
+            if !is_rigid && !(is_reply_dear && self.has_relaxation()) {
                 self.scenarios.iter().try_for_each(|scenario| adversary.hint(scenario))?;
                 adversary.hint(&self.costs.first_scenario())?;
+                adversary.hint(&self.costs.worst_for(initial)?)?;
             }
-            adversary.hint(&self.costs.worst_for(initial)?)?;
             #[cfg(feature = "lp")]
-            self.hint_by_relaxation(initial, &mut adversary)?;
+            if !is_rigid && self.has_relaxation() {
+                self.hint_by_relaxation(initial, &mut adversary)?;
+            }
         }
         let worst = adversary.search()?;
         self.statistics.count("evaluations", 1);
@@ -308,9 +331,11 @@ impl<'a> Solver<'a> {
 
     /// The outcome of the solve: the best first stage, with its worst case.
     pub fn finish<P: Encoding>(mut self) -> Result<Outcome<Solution<P>>, Error> {
-        let unevaluated = self.best.as_ref().filter(|best| !best.worst.is_proved && best.worst.replies == 0);
+        let is_exact = self.effort == usize::MAX && self.accuracy == 0.0 && self.problem.initial.is_none();
+        let unevaluated =
+            self.best.as_ref().filter(|best| !best.worst.is_proved && (is_exact || best.worst.replies == 0));
         if let Some(initial) = unevaluated.filter(|_| !self.monitor.should_stop()).map(|best| best.initial.clone()) {
-            self.consider(&initial)?;
+            self.challenge(&initial, None)?;
         }
         let outcome = match (self.verdict, &self.best) {
             (Some(Status::Unbounded), _) => Outcome::unbounded(),

@@ -79,6 +79,13 @@ impl<'a> Stages<'a> {
         self.fixed.map_or_else(|| plan_at(&self.problem.set, self.first(), point), Plan::clone)
     }
 
+    /// Fixes the elements of a 0/1 first stage that are `decided`.
+    pub(super) fn decide(&mut self, decided: &[Option<bool>]) {
+        for (&var, value) in self.formulations[0].vars().iter().zip(decided) {
+            value.map(f64::from).into_iter().for_each(|value| self.model.set_bounds(var, value, value));
+        }
+    }
+
     /// Adds variables for a solution of the feasible set.
     pub fn add_solution(&mut self, integer: bool) -> Vec<Var> {
         let vars = element_vars(&self.problem.set, &mut self.model, integer, |_| 0.0);
@@ -103,8 +110,12 @@ impl<'a> Stages<'a> {
             }
             None => {
                 for (&first, &second) in self.formulations[0].vars().iter().zip(&recovered) {
-                    let most = self.model.bounds(first)[1];
-                    below(&mut self.model, most, &[first, second]);
+                    // A first stage that is decided needs no row of its own.
+                    match self.model.bounds(first) {
+                        [_, 0.0] => below(&mut self.model, 0.0, &[]),
+                        [least, most] if least == most => below(&mut self.model, most, &[second]),
+                        [_, most] => below(&mut self.model, most, &[first, second]),
+                    }
                 }
             }
         }
@@ -201,9 +212,11 @@ pub(super) fn add_allowance(problem: &Problem, model: &mut Model, size: &[Var]) 
     let rates = (1..=count).map(|size| (problem.recovery.allowance(size as f64), size as f64));
     let (allowed, per) =
         rates.fold((0.0, 1.0), |best, rate| if rate.0 * best.1 > best.0 * rate.1 { rate } else { best });
-    let allowance = model.integer(0.0, 0.0, count as f64);
-    model.set_priority(allowance, 2);
-    model.add_row(Row::at_least(size.iter().map(|&var| (var, allowed)).chain([(allowance, -per)]), 0.0));
+    // Branching on single elements would never make their number whole, so it has a variable too.
+    let [allowance, chosen] = [(); 2].map(|()| model.integer(0.0, 0.0, count as f64));
+    [allowance, chosen].into_iter().for_each(|var| model.set_priority(var, 2));
+    model.add_row(Row::equal(size.iter().map(|&var| (var, 1.0)).chain([(chosen, -1.0)]), 0.0));
+    model.add_row(Row::at_least([(chosen, allowed), (allowance, -per)], 0.0));
     Some(allowance)
 }
 

@@ -13,7 +13,7 @@ use crate::sum;
 /// The search gives up its proof when it has stored this many flips, or holds this many states.
 const MOST_FLIPS: usize = 1 << 26;
 const MOST_STATES: usize = 1 << 22;
-const MOST_PRICE_STEPS: usize = 30;
+const MOST_PRICE_STEPS: usize = 50;
 const NO_FLIP: u32 = u32::MAX;
 
 /// The subsets whose weight is at most a capacity, or at least a demand. Weights are not negative.
@@ -174,7 +174,7 @@ impl Rows {
             }
             let rise = (high.bound - low.bound - high.slope * (high.step - low.step)) / (low.slope - high.slope);
             let next = self.prices((low.step + rise).clamp(low.step, high.step))?;
-            if next.bound >= low.bound + low.slope * rise - 1e-9 * next.bound.abs() {
+            if next.bound >= low.bound + low.slope * rise - 1e-13 * next.bound.abs() {
                 return Some(next);
             }
             if next.slope > 0.0 { low = next } else { high = next }

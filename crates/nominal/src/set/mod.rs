@@ -157,7 +157,7 @@ impl Pruning {
         if best.is_infinite() {
             return best;
         }
-        let noise = 1e-12 * best.abs();
+        let noise = 5e-11 * best.abs();
         best - if self.whole_costs { (0.999 - noise).max(noise.min(0.5)) } else { noise }
     }
 }

@@ -5,6 +5,7 @@ use rand::Rng;
 use robnet_core::engine::{Lp, Model, Row};
 use robnet_core::random::{Random, seeded};
 use robnet_core::{Error, Monitor, Outcome, RunOptions, Status};
+use robnet_nominal::generate::uniform_costs;
 use robnet_nominal::recourse::{Distance, Plan, Problem, Recovery, Solution, Solver, Stages};
 use robnet_nominal::uncertainty::{CostSet, Uncertainty};
 use robnet_nominal::{Assignments, Constraint, FeasibleSet, Knapsack, Relation};
@@ -102,7 +103,7 @@ fn evaluate(problem: &Problem, solution: &Solution<Vec<usize>>) -> f64 {
 fn every_method_matches_the_definition() {
     let mut no_time = RunOptions::default();
     no_time.time_limit = Some(Duration::ZERO);
-    for seed in 0..std::env::var("ROBNET_SEEDS").map_or(660, |seeds| seeds.parse().unwrap()) {
+    for seed in 0..std::env::var("ROBNET_SEEDS").map_or(990, |seeds| seeds.parse().unwrap()) {
         let random = &mut seeded(seed);
         let (set, unit) = (tiny::set(seed, random), tiny::unit(random));
         let mut problem = problem(set, seed / KINDS, unit, random);
@@ -154,6 +155,38 @@ fn combinatorial_replies_match_the_mip_beyond_enumeration() {
         let [fast, plain] = [Problem::reply, Problem::reply_by_mip]
             .map(|reply| reply(&problem, &initial, &costs, &Monitor::unlimited()).unwrap());
         assert_same(Some(fast.bound), Some(plain.value), 1.0, seed);
+    }
+}
+
+#[test]
+fn ranges_cores_and_peeling_agree_with_the_plain_search() {
+    for seed in 0..12 {
+        let random = &mut seeded(seed);
+        let set = match seed % 3 {
+            0 => FeasibleSet::Assignments(Assignments::complete(5)),
+            _ => FeasibleSet::Knapsack(Knapsack::covering(tiny::numbers(16, 1..21, 1.0, random), 50.0)),
+        };
+        let elements = (0..set.element_count()).map(|_| uniform_costs(random)).collect_vec();
+        let mut problem = Problem::of_costs(set, &elements, |_, key| key).unwrap();
+        problem.costs = problem.costs.under(Uncertainty::Amount(80.0)).unwrap();
+        problem.set_recovery(Recovery::Fraction([0.4, 0.6][seed as usize % 2])).unwrap();
+        let method: Method = |solver| solver.branch_and_cut(&Stages::relaxed_recovery);
+        let [plain, fast] = [false, true].map(|reductions| solve(&problem, method, reductions, &Monitor::unlimited()));
+        assert_same(fast.bound, plain.objective, 100.0, seed);
+
+        // A first stage whose relaxation has enough fractional values to be peeled.
+        let set = FeasibleSet::Knapsack(Knapsack::covering(tiny::numbers(70, 1..21, 1.0, random), 220.0));
+        let elements = (0..70).map(|_| uniform_costs(random)).collect_vec();
+        let mut problem = Problem::of_costs(set, &elements, |_, key| key).unwrap();
+        problem.costs = problem.costs.under(Uncertainty::Amount(350.0)).unwrap();
+        problem.set_recovery(Recovery::Fraction(0.7)).unwrap();
+        problem
+            .set_initial(
+                &problem.set.minimise(&problem.initial_costs, &Monitor::unlimited()).unwrap().solution.unwrap(),
+            )
+            .unwrap();
+        let [plain, fast] = [false, true].map(|reductions| solve(&problem, method, reductions, &Monitor::unlimited()));
+        assert_same(fast.bound, plain.objective, 100.0, seed);
     }
 }
 

@@ -1,0 +1,4 @@
+//! The methods against known optima, enumeration and each other.
+
+mod input;
+mod methods;
