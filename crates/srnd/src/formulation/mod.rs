@@ -1,0 +1,34 @@
+//! The two integer programs.
+
+pub mod cut_set;
+pub mod flow;
+mod primal;
+mod separators;
+mod strengthening;
+
+use robnet_core::Outcome;
+use robnet_core::engine::{Model, Var};
+
+use crate::block::{Block, Design};
+
+/// Adds a variable for the capacity of each edge.
+fn add_capacities(model: &mut Model, block: &Block) -> Vec<Var> {
+    let ample = block.ample();
+    let capacity = |&cost: &f64| {
+        let var = model.continuous(cost, 0.0, ample);
+        model.set_integer(var, block.integral);
+        var
+    };
+    block.costs.iter().map(capacity).collect()
+}
+
+/// Takes the design, the bound and the counters of a search of all of `block`.
+fn adopt(block: &Block, design: &mut Design, outcome: Outcome<Vec<f64>>) {
+    design.improve(block, outcome.solution);
+    design.bound = design.bound.max(outcome.bound.unwrap_or(0.0));
+    let earlier = design.statistics.get("root_bound");
+    design.statistics.absorb(&outcome.statistics);
+    if let Some(root_bound) = earlier {
+        design.statistics.set("root_bound", root_bound);
+    }
+}

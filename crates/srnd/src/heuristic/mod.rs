@@ -1,0 +1,9 @@
+//! Methods that find good designs without proving them best.
+
+pub mod annealing;
+pub mod min_cost_flow;
+mod multiflow;
+pub mod neighborhood;
+pub mod rounding;
+mod routing;
+pub mod tree;

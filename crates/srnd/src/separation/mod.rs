@@ -1,0 +1,86 @@
+//! Finds the inequalities that a point breaks.
+
+mod hose;
+mod levels;
+mod lifting;
+pub mod oracle;
+pub mod partition;
+pub mod pool;
+pub mod three_partition;
+pub mod walk;
+pub mod zero_half;
+
+use robnet_core::graph::Adjacency;
+
+use crate::block::Block;
+use crate::demand::Set;
+
+/// A cut that rests on integrality must be broken by this much to be worth a row.
+const LEAST_VIOLATION: f64 = 0.02;
+
+/// `sum of coefficient * capacity >= requirement`, with the terms as `(edge, coefficient)`.
+pub(crate) struct Cut {
+    pub terms: Vec<(usize, f64)>,
+    pub requirement: f64,
+}
+
+impl Cut {
+    /// The edges between nodes of different parts need `requirement`.
+    fn between_parts(block: &Block, part: impl Fn(usize) -> usize, requirement: f64) -> Self {
+        let crosses = |&edge: &usize| part(block.ends_of(edge)[0]) != part(block.ends_of(edge)[1]);
+        Self { terms: (0..block.edge_count()).filter(crosses).map(|edge| (edge, 1.0)).collect(), requirement }
+    }
+}
+
+/// Capacities to be separated, with the graph of those that are not zero.
+pub(crate) struct Point<'a> {
+    pub block: &'a Block,
+    pub values: &'a [f64],
+    pub support: Vec<usize>,
+    pub graph: Adjacency,
+}
+
+impl<'a> Point<'a> {
+    pub fn new(block: &'a Block, values: &'a [f64]) -> Self {
+        let least = if block.integral { 1e-9 } else { 0.0 };
+        let support: Vec<usize> = (0..block.edge_count()).filter(|&edge| values[edge] > least).collect();
+        let steps = support.iter().flat_map(|&edge| {
+            let [a, b] = block.ends[edge];
+            [(a, b, edge as u32), (b, a, edge as u32)]
+        });
+        Self {
+            block,
+            values: &values[..block.edge_count()],
+            graph: Adjacency::from_steps(block.node_count(), steps),
+            support,
+        }
+    }
+
+    /// The capacity of the cut of `set`.
+    pub fn across(&self, set: &Set) -> f64 {
+        let mut sum = 0.0;
+        for node in set.ones() {
+            for step in self.graph.from(node) {
+                sum += if set.contains(step.node as usize) { 0.0 } else { self.values[step.edge as usize] };
+            }
+        }
+        sum
+    }
+
+    /// The capacity of the edges at `node`.
+    pub fn degree(&self, node: usize) -> f64 {
+        self.graph.from(node).iter().map(|step| self.values[step.edge as usize]).sum()
+    }
+
+    /// Whether the cut of `set` has less than it needs.
+    pub fn breaks(&self, set: &Set) -> bool {
+        let noise = if self.block.integral { 1e-7 } else { self.block.noise };
+        self.block.requirement(set) - self.across(set) > noise
+    }
+}
+
+/// How far `value` is above the integer below it; 0 if it is an integer but for the LP's tolerance.
+pub(crate) fn fraction(value: f64) -> f64 {
+    let fraction = value - value.floor();
+    if (1e-6..1.0 - 1e-6).contains(&fraction) { fraction } else { 0.0 }
+}
