@@ -1,5 +1,6 @@
 //! Finds the inequalities that a point breaks.
 
+mod groups;
 mod hose;
 mod levels;
 mod lifting;

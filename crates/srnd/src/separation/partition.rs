@@ -5,13 +5,13 @@ use rand::Rng;
 use robnet_core::random::Random;
 
 use super::lifting::{self, Shrunk};
-use super::{Cut, LEAST_VIOLATION, Point, fraction};
+use super::{Cut, LEAST_VIOLATION, Point, fraction, groups};
 use crate::demand::add_load;
 
 /// The most nodes that start as parts of their own.
 const MOST_SINGLES: usize = 20;
 /// The most parts whose groupings are enumerated.
-const MOST_GROUPED: usize = 13;
+const MOST_GROUPED: usize = 16;
 
 /// A partition of the nodes, with the capacity between any two parts.
 struct Partition<'a> {
@@ -138,7 +138,7 @@ impl<'a> Partition<'a> {
         if promising { halved.max(spanning - self.most_idle_groups(random)) } else { halved }
     }
 
-    /// An upper bound on the number of disjoint groups that need no capacity, among all parts but the first.
+    /// An upper bound on the number of disjoint connected groups that need no capacity, among all parts but the first.
     fn most_idle_groups(&self, random: &mut Random) -> f64 {
         let block = self.point.block;
         // An idle group sums to zero in every scenario, and so in a random mixture of the scenarios of a list.
@@ -157,16 +157,24 @@ impl<'a> Partition<'a> {
             let half = sums.len() / 2;
             sums[half..].iter_mut().for_each(|sum| *sum = [sum[0] + a, sum[1] + b]);
         }
-        // Unions of idle groups are idle, so disjoint groups make a chain of idle sets.
-        let mut chains: Vec<(usize, u32)> = Vec::new();
-        for group in (1..sums.len()).filter(|&group| is_idle(&sums[group])) {
-            if chains.len() > 100 {
-                return self.alive.len() as f64;
-            }
-            let below = chains.iter().filter(|(other, _)| other & group == *other).map(|chain| chain.1).max();
-            chains.push((group, below.unwrap_or(0) + 1));
+        let idle = (1..sums.len()).filter(|&group| is_idle(&sums[group])).collect_vec();
+        if idle.is_empty() {
+            return 0.0;
         }
-        f64::from(chains.iter().map(|chain| chain.1).max().unwrap_or(0))
+        let mut neighbours = vec![0; self.alive.len()];
+        for [a, b] in self.shrunk_edges().filter(|ends| !ends.contains(&0)) {
+            neighbours[a - 1] |= 1 << (b - 1);
+            neighbours[b - 1] |= 1 << (a - 1);
+        }
+        groups::most_disjoint(&idle, &neighbours).unwrap_or(self.alive.len()) as f64
+    }
+
+    /// The ends of every edge, as places among the parts that are left.
+    fn shrunk_edges(&self) -> impl Iterator<Item = [usize; 2]> {
+        let mut place = vec![0; self.merged_into.len()];
+        self.alive.iter().enumerate().for_each(|(at, &part)| place[part] = at);
+        let ends = self.point.block.ends.iter();
+        ends.map(move |ends| ends.map(|node| place[self.merged_into[self.first_part[node as usize]]]))
     }
 
     /// The integer above `across` if the shrunk instance cannot do with less, and else 0.
@@ -174,12 +182,8 @@ impl<'a> Partition<'a> {
         if self.alive.len() > lifting::MOST_PARTS || self.alive.len() < 4 || across.floor() + 1.0 - across < 0.1 {
             return 0.0;
         }
-        let block = self.point.block;
-        let mut place = vec![0; self.merged_into.len()];
-        self.alive.iter().enumerate().for_each(|(at, &part)| place[part] = at);
-        let part = |node: u32| place[self.merged_into[self.first_part[node as usize]]];
         let loads = self.alive.iter().map(|&part| &self.loads[part][..]).collect_vec();
-        let shrunk = Shrunk::new(block, &loads, block.ends.iter().map(|ends| ends.map(part)));
+        let shrunk = Shrunk::new(self.point.block, &loads, self.shrunk_edges());
         if shrunk.needs_more_than(across.floor()) { across.floor() + 1.0 } else { 0.0 }
     }
 }
