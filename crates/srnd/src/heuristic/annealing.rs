@@ -46,6 +46,8 @@ fn anneal(
     random: &mut Random,
     monitor: &Monitor,
 ) -> (Option<Vec<f64>>, u64) {
+    // Single units matter little among large balances, where the LP is nearly exact and moves are slow.
+    let moves = if block.demand.peak() > 10.0 * block.node_count() as f64 { 3 * block.node_count() } else { moves };
     let mut order = (0..block.demand.width()).collect_vec();
     order.shuffle(random);
     let fits = order.len() * block.edge_count() <= MOST_FLOWS;
