@@ -33,6 +33,15 @@ pub fn non_negative(value: f64, place: impl Display) -> Result<f64, Error> {
     finite(value, place)
 }
 
+/// Accepts a number from 0 to 1.
+pub fn share(value: f64, place: impl Display) -> Result<f64, Error> {
+    if (0.0..=1.0).contains(&value) {
+        Ok(value)
+    } else {
+        Err(Error::invalid(place, format_args!("{value} is not from 0 to 1")))
+    }
+}
+
 /// Accepts a count from `least` to `most`.
 pub fn count(value: usize, least: usize, most: usize, place: impl Display) -> Result<usize, Error> {
     if (least..=most).contains(&value) {

@@ -276,6 +276,35 @@ impl<N, E> Network<N, E> {
         })
     }
 
+    /// The numbers of the nodes called `ids`, or an error at an index of the list `key`.
+    pub fn find_all(&self, ids: impl IntoIterator<Item = impl Into<NodeId>>, key: &str) -> Result<Vec<usize>, Error> {
+        ids.into_iter().enumerate().map(|(index, id)| self.find(&id.into(), format_args!("{key}[{index}]"))).collect()
+    }
+
+    /// For checking a solution: which nodes are among `ids`. Fails on an unknown or repeated id.
+    pub fn select(&self, ids: impl IntoIterator<Item = impl Into<NodeId>>) -> Result<Vec<bool>, Error> {
+        let mut selected = vec![false; self.nodes.len()];
+        for id in ids.into_iter().map(Into::into) {
+            let node = self.position(&id).ok_or_else(|| Error::InfeasibleSolution(format!("`{id}` is not a node")))?;
+            if std::mem::replace(&mut selected[node], true) {
+                return Err(Error::InfeasibleSolution(format!("node `{id}` is listed twice")));
+            }
+        }
+        Ok(selected)
+    }
+
+    /// For checking a solution: the ends of `edge`. Fails unless it exists and both are `selected`.
+    pub fn ends_within(&self, edge: usize, selected: &[bool]) -> Result<[u32; 2], Error> {
+        let ends = *self.ends.get(edge).ok_or_else(|| Error::InfeasibleSolution(format!("there is no edge {edge}")))?;
+        match ends.into_iter().find(|&end| !selected[end as usize]) {
+            Some(end) => Err(Error::InfeasibleSolution(format!(
+                "edge {edge} ends at `{}`, which is not listed",
+                self.id(end as usize)
+            ))),
+            None => Ok(ends),
+        }
+    }
+
     /// The nodes: those listed, then the other edge ends in order of appearance.
     pub fn nodes(&self) -> &[NodeRecord<N>] {
         &self.nodes

@@ -99,6 +99,15 @@ impl Statistics {
             self.set(name, self.get(name).unwrap_or(0.0) + value);
         }
     }
+
+    /// Adds the counters of one of several branch-and-cut searches. Its `nodes` count as `lp_nodes`,
+    /// and its root bound, which no sum would make sense of, is left out.
+    pub fn absorb_search(&mut self, other: &Self) {
+        for (name, value) in other.iter().filter(|&(name, _)| name != "root_bound") {
+            let name = if name == "nodes" { "lp_nodes" } else { name };
+            self.set(name, self.get(name).unwrap_or(0.0) + value);
+        }
+    }
 }
 
 mod serde_number {

@@ -3,11 +3,11 @@
 //! The instances are nominal; [`Instance::with_cost_deviation`], [`Instance::with_prize_deviation`]
 //! and [`Instance::with_budgets`] make them robust.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::HashSet;
 
-use itertools::iproduct;
 use rand::Rng;
 use rand::seq::index;
+use robnet_core::graph::near_pairs;
 use robnet_core::network::{EdgeRecord, Network, NodeRecord};
 use robnet_core::random::{Random, seeded};
 use robnet_core::{Error, check};
@@ -43,9 +43,7 @@ impl Geometric {
     pub fn generate(&self, seed: u64) -> Result<Instance, Error> {
         let count = check::count(self.nodes, 1, check::MAX_NODES, "nodes")?;
         let degree = check::count(self.degree, 1, (check::MAX_EDGES / count).min(1000), "degree")?;
-        if !(0.0..=1.0).contains(&self.customer_share) {
-            return Err(Error::invalid("customer_share", format_args!("{} is not from 0 to 1", self.customer_share)));
-        }
+        check::share(self.customer_share, "customer_share")?;
         let mut random = seeded(seed);
         let side = Self::SPACING * (count as f64).sqrt();
         let points: Vec<[f64; 2]> =
@@ -58,25 +56,12 @@ impl Geometric {
             NodeRecord::new(id, Node::new(f64::from(prize))).at(x, y)
         });
         let radius = Self::SPACING * (degree as f64 / std::f64::consts::PI).sqrt();
-        Instance::from_network(Network::new(nodes, near_pairs(&points, radius))?)
+        let edges = near_pairs(&points, radius).into_iter().map(|[a, b]| {
+            let ([ax, ay], [bx, by]) = (points[a as usize], points[b as usize]);
+            EdgeRecord::new(a, b, Edge::new(((ax - bx).powi(2) + (ay - by).powi(2)).sqrt().round()))
+        });
+        Instance::from_network(Network::new(nodes, edges)?)
     }
-}
-
-fn near_pairs(points: &[[f64; 2]], radius: f64) -> Vec<EdgeRecord<Edge>> {
-    let mut cells: BTreeMap<[i64; 2], Vec<usize>> = BTreeMap::new();
-    let mut edges = Vec::new();
-    for (node, point) in points.iter().enumerate() {
-        let [column, row] = point.map(|coordinate| (coordinate / radius) as i64);
-        let around = iproduct!(column - 1..=column + 1, row - 1..=row + 1);
-        for &other in around.filter_map(|cell| cells.get(&<[i64; 2]>::from(cell))).flatten() {
-            let distance = ((point[0] - points[other][0]).powi(2) + (point[1] - points[other][1]).powi(2)).sqrt();
-            if distance <= radius {
-                edges.push(EdgeRecord::new(other, node, Edge::new(distance.round())));
-            }
-        }
-        cells.entry([column, row]).or_default().push(node);
-    }
-    edges
 }
 
 /// A random spanning tree plus random edges, with uniform integer costs and prizes, as in the C and

@@ -135,10 +135,7 @@ impl Instance {
 
     /// Requires all `terminals` to be in the tree.
     pub fn with_terminals(self, terminals: impl IntoIterator<Item = impl Into<NodeId>>) -> Result<Self, Error> {
-        let terminals = (terminals.into_iter().enumerate())
-            .map(|(index, id)| self.network.find(&id.into(), format_args!("terminals[{index}]")))
-            .collect::<Result<_, _>>()?;
-        Ok(Self { terminals, ..self })
+        Ok(Self { terminals: self.network.find_all(terminals, "terminals")?, ..self })
     }
 
     /// Chooses what is minimised.

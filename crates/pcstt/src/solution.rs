@@ -50,14 +50,7 @@ impl Solution {
         nodes: impl IntoIterator<Item = impl Into<NodeId>>,
         edges: impl IntoIterator<Item = usize>,
     ) -> Result<Self, Error> {
-        let network = instance.network();
-        let mut in_tree = vec![false; network.nodes().len()];
-        for id in nodes.into_iter().map(Into::into) {
-            let node = network.position(&id).ok_or_else(|| infeasible(format!("`{id}` is not a node")))?;
-            if std::mem::replace(&mut in_tree[node], true) {
-                return Err(infeasible(format!("node `{id}` is listed twice")));
-            }
-        }
+        let in_tree = instance.network().select(nodes)?;
         let mut edges: Vec<usize> = edges.into_iter().collect();
         edges.sort_unstable();
         check_tree(instance, &in_tree, &edges)?;
@@ -127,11 +120,7 @@ fn check_tree(instance: &Instance, in_tree: &[bool], edges: &[usize]) -> Result<
     let network = instance.network();
     let mut components = UnionFind::new(in_tree.len());
     for &edge in edges {
-        let ends = network.ends().get(edge).ok_or_else(|| infeasible(format!("there is no edge {edge}")))?;
-        let [a, b] = ends.map(|end| end as usize);
-        if let Some(end) = [a, b].into_iter().find(|&end| !in_tree[end]) {
-            return Err(infeasible(format!("edge {edge} ends at `{}`, which is not listed", network.id(end))));
-        }
+        let [a, b] = network.ends_within(edge, in_tree)?.map(|end| end as usize);
         if !components.union(a, b) {
             return Err(infeasible(format!("edge {edge} is listed twice or closes a cycle")));
         }

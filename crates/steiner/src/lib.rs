@@ -25,6 +25,7 @@ mod digraph;
 mod heuristic;
 #[cfg(feature = "engine")]
 pub mod model;
+mod multiplier;
 mod problem;
 mod queue;
 mod reduced_cost;
@@ -34,6 +35,7 @@ mod search;
 mod solver;
 pub mod stp;
 
+pub use multiplier::{Line, MultiplierSearch};
 pub use problem::{Problem, REQUIRED, Tree};
 pub use solver::{Effort, Found, Screening, Settings, Solver};
 

@@ -103,7 +103,7 @@ impl Solver {
         Search::new(self, problem, settings, monitor).run()
     }
 
-    /// Bounds an undirected `problem` whose costs only underestimate the caller's own objective.
+    /// Bounds a `problem`, undirected or rooted, whose costs only underestimate the caller's own objective.
     ///
     /// The findings hold for every tree with an edge whose leaves are all required or `leaves`,
     /// and so stay true for any problem with higher values.
@@ -114,7 +114,10 @@ impl Solver {
         cutoff: f64,
         monitor: &Monitor,
     ) -> Result<Screening, Error> {
-        check_undirected(problem, leaves.len(), problem.node_count(), "number of leaf flags")?;
+        check::count(leaves.len(), problem.node_count(), problem.node_count(), "number of leaf flags")?;
+        if problem.directed && problem.root.is_none() {
+            return Err(Error::invalid("problem", "screening a digraph needs a root"));
+        }
         let mut graph = Digraph::new(problem, problem.any_root(), 0.0);
         for (node, leaf) in graph.leaf.iter_mut().enumerate() {
             *leaf = Some(node as u32) != graph.root && (leaves[node] || problem.prizes[node] == crate::REQUIRED);
@@ -146,7 +149,10 @@ impl Solver {
         least_costs: &[f64],
         monitor: &Monitor,
     ) -> Result<Vec<bool>, Error> {
-        check_undirected(problem, least_costs.len(), problem.ends.len(), "number of least costs")?;
+        check::count(least_costs.len(), problem.ends.len(), problem.ends.len(), "number of least costs")?;
+        if problem.directed {
+            return Err(Error::invalid("problem", "these tests need an undirected graph"));
+        }
         let mut keep: Vec<bool> = problem.ends.iter().map(|[a, b]| a != b).collect();
         rule_out_by_bottlenecks(problem, least_costs, &mut keep, monitor);
         self.walks.rule_out(problem, least_costs, &mut keep, monitor);
@@ -169,11 +175,4 @@ impl Solver {
             .grow(graph, &[root], |arc| if reduced[arc] == 0.0 { graph.net_cost(arc) } else { f64::INFINITY });
         self.spanner.span(problem, inside, problem.directed.then_some(root))
     }
-}
-
-fn check_undirected(problem: &Problem, given: usize, expected: usize, what: &str) -> Result<(), Error> {
-    if problem.directed {
-        return Err(Error::invalid("problem", "this test needs an undirected graph"));
-    }
-    check::count(given, expected, expected, what).map(drop)
 }

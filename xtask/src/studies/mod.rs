@@ -12,6 +12,12 @@ mod recoverable;
 mod incremental;
 #[cfg(feature = "srnd")]
 mod srnd;
+#[cfg(feature = "rrufl")]
+mod rrufl;
+#[cfg(feature = "rrtlnd")]
+mod rrtlnd;
+#[cfg(feature = "mwcs")]
+mod mwcs;
 
 use crate::study::Study;
 
@@ -29,6 +35,12 @@ pub fn all() -> Vec<Study> {
         incremental::studies,
         #[cfg(feature = "srnd")]
         srnd::studies,
+        #[cfg(feature = "rrufl")]
+        rrufl::studies,
+        #[cfg(feature = "rrtlnd")]
+        rrtlnd::studies,
+        #[cfg(feature = "mwcs")]
+        mwcs::studies,
     ];
     by_problem.iter().flat_map(|studies| studies()).collect()
 }

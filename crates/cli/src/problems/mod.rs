@@ -15,6 +15,12 @@ mod recoverable;
 mod incremental;
 #[cfg(feature = "srnd")]
 mod srnd;
+#[cfg(feature = "rrufl")]
+mod rrufl;
+#[cfg(feature = "rrtlnd")]
+mod rrtlnd;
+#[cfg(feature = "mwcs")]
+mod mwcs;
 
 use robnet_core::check;
 
@@ -36,6 +42,12 @@ pub const ALL: &[&dyn AnyProblem] = &[
     &incremental::Incremental,
     #[cfg(feature = "srnd")]
     &srnd::Srnd,
+    #[cfg(feature = "rrufl")]
+    &rrufl::Rrufl,
+    #[cfg(feature = "rrtlnd")]
+    &rrtlnd::Rrtlnd,
+    #[cfg(feature = "mwcs")]
+    &mwcs::Mwcs,
 ];
 
 /// The problem with this JSON name or crate name.

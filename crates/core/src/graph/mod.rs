@@ -6,6 +6,7 @@
 
 mod adjacency;
 mod max_flow;
+mod near_pairs;
 mod shortest_path;
 mod spanning_tree;
 mod union_find;
@@ -15,6 +16,7 @@ use petgraph::graph::{Graph, IndexType};
 
 pub use adjacency::{Adjacency, Step};
 pub use max_flow::MaxFlow;
+pub use near_pairs::near_pairs;
 pub use shortest_path::ShortestPaths;
 pub use spanning_tree::{greedy_forest, minimum_spanning_forest};
 pub use union_find::UnionFind;

@@ -2,17 +2,13 @@
 
 use robnet_core::Error;
 use robnet_core::budget::Range;
-use robnet_steiner::{Effort, Solver};
+use robnet_steiner::{Effort, Line, MultiplierSearch, Solver};
 
 use super::fitting::fit;
 use crate::job::Job;
 use crate::nominal::{Nominal, Weights};
 use crate::reduction::Remainder;
 use crate::sides::{EDGES, Limit};
-
-const MOST_STEPS: usize = 16;
-/// The factor by which the multiplier moves until trees on both sides of the limit are known.
-const STRIDE: f64 = 1.3;
 
 /// What a box hands down to its parts.
 #[derive(Clone)]
@@ -31,13 +27,6 @@ pub struct Relaxed<'a> {
     pub ranges: [Range; 2],
 }
 
-/// A tree's objective, and by how much it is over the limit.
-#[derive(Clone, Copy, PartialEq)]
-struct Line {
-    objective: f64,
-    excess: f64,
-}
-
 impl Relaxed<'_> {
     /// Searches for the best multiplier, from the state's own. Every tree met is fitted to the limit
     /// and offered. Shrinks the remainder, and returns the best bound: infinite if it closes the box.
@@ -47,9 +36,8 @@ impl Relaxed<'_> {
             return Ok(f64::INFINITY);
         }
         let mut best = f64::NEG_INFINITY;
-        let (mut multiplier, mut stride) = (state.multiplier, STRIDE);
-        let (mut over, mut under) = (None, None);
-        for _ in 0..MOST_STEPS {
+        let mut search = MultiplierSearch::new(state.multiplier);
+        while let Some(multiplier) = search.multiplier() {
             let Some(nominal) = self.nominal(state, multiplier) else { return Ok(f64::INFINITY) };
             let found = job.solve_nominal(
                 &nominal,
@@ -67,18 +55,8 @@ impl Relaxed<'_> {
                 return Ok(f64::INFINITY);
             }
             let sides = job.incumbent.sides_in(&tree, self.ranges);
-            let line = Some(Line { objective: sides[limit.objective()], excess: sides[limit.side] - limit.most });
-            let known = if sides[limit.side] > limit.most { &mut over } else { &mut under };
-            let was_known = std::mem::replace(known, line) == line;
-            multiplier = match (over, under) {
-                (Some(_), Some(_)) if was_known => break,
-                // Where the two trees tie.
-                (Some(over), Some(under)) => (under.objective - over.objective) / (over.excess - under.excess),
-                (Some(_), None) => multiplier * stride,
-                _ => multiplier / stride,
-            };
-            stride = (stride * stride).min(100.0);
-            if !(1e-40..1e40).contains(&multiplier) || job.quiet.should_stop() {
+            search.observe(Line::new(sides[limit.objective()], sides[limit.side] - limit.most));
+            if job.quiet.should_stop() {
                 break;
             }
         }

@@ -55,14 +55,7 @@ impl Cutting<'_> {
             solver: Solver::default(),
         };
         let outcome = search.run(&mut problem, monitor)?.outcome;
-        job.record(|statistics| {
-            let counts = outcome.statistics.iter().filter(|&(name, _)| name != "root_bound" || self.ranges.is_none());
-            for (name, value) in counts {
-                // The nominal solver has search nodes of its own.
-                let name = if name == "nodes" { "lp_nodes" } else { name };
-                statistics.set(name, statistics.get(name).unwrap_or(0.0) + value);
-            }
-        });
+        job.record(|statistics| statistics.absorb_search(&outcome.statistics));
         let is_complete = matches!(outcome.status, Status::Optimal | Status::Infeasible);
         Ok(if is_complete { f64::INFINITY } else { outcome.bound.unwrap_or(f64::NEG_INFINITY) })
     }
