@@ -267,7 +267,10 @@ impl CostSet {
         match (scenario, &self.uncertainty) {
             (Scenario::Listed(index), Uncertainty::Scenarios(scenarios)) => scenarios[*index].clone(),
             (Scenario::Increases(increases), _) => {
-                self.nominal.iter().zip(increases).map(|(cost, more)| cost + more).collect()
+                // What is left when an increase cancels a negative cost is noise, and would upset the scaling of an LP.
+                let raised =
+                    |(cost, more): (&f64, &f64)| if (cost + more).abs() < -1e-10 * cost { 0.0 } else { cost + more };
+                self.nominal.iter().zip(increases).map(raised).collect()
             }
             (Scenario::Listed(_), _) => self.nominal.clone(),
         }

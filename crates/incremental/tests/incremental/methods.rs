@@ -153,12 +153,12 @@ fn subsets_match_enumeration() {
 }
 
 /// The robust value of a linear program with a count, from one LP with a second stage for every scenario.
-fn by_all_scenarios(instance: &Instance, rows: &[Constraint], count: usize) -> (Status, Option<f64>) {
+/// No value exceeds `reach`.
+fn by_all_scenarios(instance: &Instance, rows: &[Constraint], count: usize, reach: f64) -> Option<f64> {
     use robnet_core::engine::{Model, Row, Settings};
     let (items, mut model) = (instance.nominal().elements(), Model::new());
     let point = |model: &mut Model| {
-        let vars =
-            items.iter().map(|item| model.continuous(0.0, 0.0, item.capacity.unwrap_or(f64::INFINITY))).collect_vec();
+        let vars = items.iter().map(|item| model.continuous(0.0, 0.0, item.capacity.unwrap_or(reach))).collect_vec();
         for row in rows {
             model.add_row(Row::between(
                 row.terms.iter().map(|&(item, factor)| (vars[item], factor)),
@@ -181,8 +181,7 @@ fn by_all_scenarios(instance: &Instance, rows: &[Constraint], count: usize) -> (
             |item: usize| (second[item], items[item].cost + items[item].deviation * f64::from(raised.contains(&item)));
         model.add_row(Row::at_most((0..items.len()).map(cost).chain([(worst, -1.0)]), 0.0));
     }
-    let outcome = model.solve(&Settings::default(), &robnet_core::Monitor::unlimited()).unwrap();
-    (outcome.status, outcome.objective)
+    model.solve(&Settings::default(), &robnet_core::Monitor::unlimited()).unwrap().objective
 }
 
 #[test]
@@ -208,7 +207,11 @@ fn linear_programs_match_the_model_with_every_scenario() {
 
         let count = seed as usize % 3;
         let counted = instance.clone().with_count(count);
-        let expected = by_all_scenarios(&counted, &rows, count);
+        let expected = match [500.0, 1000.0].map(|reach| by_all_scenarios(&counted, &rows, count, reach)) {
+            [Some(near), Some(far)] if far < near - 1e-3 * unit => (Status::Unbounded, None),
+            [None, _] => (Status::Infeasible, None),
+            [optimum, _] => (Status::Optimal, optimum),
+        };
         statuses.insert(expected.0.to_string());
         check_all_methods(&counted, expected, 1e-6 * unit, &format!("seed {seed}, count"));
 

@@ -24,6 +24,10 @@ const SCENARIOS_PER_ROUND: usize = 2;
 struct Master<'a> {
     stages: Stages<'a>,
     dearest: Var,
+    /// The cost for which `dearest` counts 1, which keeps it as large as the other variables.
+    unit: f64,
+    /// Elements that cost more than this are left out.
+    ceiling: f64,
     scenarios: Vec<Vec<f64>>,
 }
 
@@ -34,7 +38,12 @@ impl Master<'_> {
             return false;
         }
         let recovered = self.stages.add_recovery(false).recovered;
-        let terms = recovered.into_iter().zip(costs.iter().copied()).chain([(self.dearest, -1.0)]);
+        self.stages.rule_out(&recovered, &costs, self.ceiling);
+        let terms = recovered
+            .into_iter()
+            .zip(costs.iter().copied())
+            .filter(|term| term.1 <= self.ceiling)
+            .chain([(self.dearest, -self.unit)]);
         self.stages.model.add_row(Row::at_most(terms, 0.0));
         self.scenarios.push(costs);
         true
@@ -46,15 +55,24 @@ impl Solver<'_> {
     /// against the scenarios so far, and the adversary adds scenarios against those.
     pub fn generate_scenarios(&mut self) -> Result<(), Error> {
         self.start_with_bound()?;
-        let mut stages = Stages::new(self.problem, None);
-        let dearest = stages.model.continuous(1.0, f64::NEG_INFINITY, f64::INFINITY);
-        let mut master = Master { stages, dearest, scenarios: Vec::new() };
+        let (mut stages, ceiling) = (Stages::new(self.problem, None), self.ceiling());
+        stages.rule_out(&stages.first().to_vec(), &self.problem.initial_costs, ceiling);
         let first = self.best.as_ref().map_or_else(|| self.costs.first_scenario(), |best| best.worst.scenario.clone());
-        master.add(self.costs.costs(&first));
+        let first = self.costs.costs(&first);
+        let sizes = first
+            .iter()
+            .chain(self.costs.nominal())
+            .chain(self.costs.deviations())
+            .filter(|cost| cost.is_normal() && **cost <= ceiling);
+        let exponents = sizes.map(|cost| cost.abs().log2()).collect_vec();
+        let unit = (exponents.iter().sum::<f64>() / exponents.len().max(1) as f64).round().exp2();
+        let dearest = stages.model.continuous(unit, f64::NEG_INFINITY, f64::INFINITY);
+        let mut master = Master { stages, dearest, unit, ceiling, scenarios: Vec::new() };
+        master.add(first);
         match &self.problem.set {
             FeasibleSet::Continuous(program) => {
                 self.stop_rays(program, &mut master)?;
-                self.alternate(&mut master)?;
+                self.alternate(program, &mut master)?;
             }
             _ => self.search_in_rounds(&mut master)?,
         }
@@ -85,6 +103,7 @@ impl Solver<'_> {
                 break;
             };
             judge.progress(found.bound);
+            master.ceiling = judge.ceiling();
             // The first stages that the master likes best say the most about what it lacks.
             let costs = judge.met.drain(..).map(|(_, scenario)| judge.solver.costs.costs(&scenario));
             let added = costs.filter_map(|costs| master.add(costs).then_some(())).take(SCENARIOS_PER_ROUND).count();
@@ -95,7 +114,7 @@ impl Solver<'_> {
     }
 
     /// The master of a continuous set is an LP, whose optimum gives the next scenario.
-    fn alternate(&mut self, master: &mut Master) -> Result<(), Error> {
+    fn alternate(&mut self, program: &Program, master: &mut Master) -> Result<(), Error> {
         while !self.is_settled() && !self.monitor.should_stop() {
             let found = solve_lp(&master.stages, self.monitor, |lp| master.stages.first_plan(lp.values()))?;
             if found.status == Status::Unbounded {
@@ -106,10 +125,14 @@ impl Solver<'_> {
             let Some((initial, bound)) = found.solution.zip(found.bound) else { break };
             let scenario = self.challenge(&initial, None)?;
             let is_new = master.add(self.costs.costs(&scenario));
-            let scale =
-                initial.magnitude(&self.problem.initial_costs) + initial.magnitude(self.costs.nominal()) + bound.abs();
-            if !self.monitor.should_stop() && (!is_new || self.objective() <= bound + LP_ACCURACY * scale) {
+            let scale = initial.magnitude(&self.problem.initial_costs)
+                + initial.magnitude(self.costs.nominal())
+                + bound.abs()
+                + master.unit * if program.unit() > 0.0 { program.unit() } else { 1.0 };
+            if self.objective() <= bound + LP_ACCURACY * scale * if is_new { 1.0 } else { 10.0 } {
                 self.raise_bound(self.target());
+            } else if !is_new {
+                break;
             }
         }
         Ok(())
@@ -167,7 +190,7 @@ impl Solver<'_> {
     /// means of true replies, and the first stage is given or continuous.
     pub fn solve_by_lp(&mut self, second_stage: SecondStage) -> Result<(), Error> {
         let given = self.problem.initial.as_ref();
-        let found = self.problem.saddle(&self.costs, given, second_stage, self.monitor)?;
+        let found = self.problem.saddle(&self.costs, given, f64::INFINITY, second_stage, self.monitor)?;
         self.statistics.absorb(&found.statistics);
         match (found.solution.zip(found.objective), given) {
             (clue, Some(initial)) => {
@@ -186,7 +209,7 @@ impl Solver<'_> {
 
     /// The worst scenario of a polytope when neither stage has to be integral.
     pub fn relaxed_scenario(&self) -> Result<Option<Scenario>, Error> {
-        let found = self.problem.saddle(&self.costs, None, &Stages::relaxed_recovery, self.monitor)?;
+        let found = self.problem.saddle(&self.costs, None, f64::INFINITY, &Stages::relaxed_recovery, self.monitor)?;
         Ok(found.solution.map(|saddle| saddle.scenario))
     }
 
@@ -195,7 +218,9 @@ impl Solver<'_> {
         if adversary.is_done() {
             return Ok(());
         }
-        let found = self.problem.saddle(&self.costs, Some(initial), &Stages::relaxed_recovery, self.monitor)?;
+        let ceiling = if self.has_rising_sums() { adversary.worst.upper } else { f64::INFINITY };
+        let found =
+            self.problem.saddle(&self.costs, Some(initial), ceiling, &Stages::relaxed_recovery, self.monitor)?;
         let Some((saddle, value)) = found.solution.zip(found.objective) else { return Ok(()) };
         if matches!(self.problem.set, FeasibleSet::Bases(_) | FeasibleSet::Continuous(_)) {
             adversary.hint(&saddle.scenario)?;

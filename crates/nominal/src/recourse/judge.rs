@@ -29,6 +29,11 @@ pub(super) trait Judge {
     /// Only points below this are of interest.
     fn target(&self) -> f64;
 
+    /// Elements that cost more than this are of no interest.
+    fn ceiling(&self) -> f64 {
+        f64::INFINITY
+    }
+
     /// Sees a first stage whose `value` in the model is below the target, and says whether to exclude it from now on.
     fn visit(&mut self, initial: &Plan, value: f64, kept: f64) -> Result<bool, Error>;
 
@@ -77,6 +82,10 @@ impl<'s, 'a> Exact<'s, 'a> {
 impl Judge for Exact<'_, '_> {
     fn target(&self) -> f64 {
         self.solver.target()
+    }
+
+    fn ceiling(&self) -> f64 {
+        self.solver.ceiling()
     }
 
     fn visit(&mut self, initial: &Plan, value: f64, _: f64) -> Result<bool, Error> {

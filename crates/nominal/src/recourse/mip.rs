@@ -4,10 +4,10 @@ use itertools::Itertools;
 use robnet_core::engine::{Lp, LpStatus, Model, Row, Search, Settings, Var};
 use robnet_core::{Error, Monitor, Outcome, Sense, Statistics, Status};
 
-use super::stages::{add_allowance, plan_at, usable_allowance};
+use super::stages::{add_allowance, add_count, plan_at, usable_allowance};
 use super::{Plan, Problem, Reply, SecondStage, Stages};
 use crate::lp::{Formulation, element_vars, search, settings_for, solve_with_cuts};
-use crate::set::FeasibleSet;
+use crate::set::{FeasibleSet, Program};
 use crate::uncertainty::{CostSet, Scenario, Uncertainty};
 
 /// A model with fewer variables is searched whole.
@@ -15,6 +15,8 @@ const LEAST_FOR_CORE: usize = 600;
 /// The core has this many further columns for each that the LP uses.
 const CORE_FACTOR: usize = 6;
 const CORE_NODES: u64 = 2000;
+/// A value this many times the data is suspect.
+const FAR: f64 = 1e6;
 
 /// The optimum of the LP in which both stages and the adversary meet.
 #[derive(Debug, Clone)]
@@ -55,15 +57,18 @@ impl Problem {
 
     /// The worst scenario of a polytope against a second stage that need not be integral, and the first
     /// stage, which is not integral either unless it is `fixed`. The value leaves out the cost of a fixed one.
+    /// The second stage does without the elements that cost more than `ceiling`.
     pub(super) fn saddle(
         &self,
         costs: &CostSet,
         fixed: Option<&Plan>,
+        ceiling: f64,
         second_stage: SecondStage,
         monitor: &Monitor,
     ) -> Result<Outcome<Saddle>, Error> {
         let mut stages = Stages::new(self, fixed);
         let second = second_stage(&mut stages);
+        stages.rule_out(&second.recovered, costs.nominal(), ceiling);
         let charges = stages.charge_worst_cost(costs, &second.recovered, [0.0, f64::INFINITY]);
         solve_lp(&stages, monitor, |lp| {
             let increases = charges.excesses.iter().map(|excess| excess.map_or(0.0, |(_, row)| lp.duals()[row]));
@@ -78,6 +83,22 @@ impl Problem {
             };
             Saddle { initial: stages.first_plan(lp.values()), recovered, scenario }
         })
+    }
+
+    /// The cheapest first stage with its best reply. The bound lets each stage choose on its own.
+    fn pair_in_turn(&self, costs: &[f64], monitor: &Monitor) -> Result<Outcome<[Plan; 2]>, Error> {
+        let first = self.set.minimise(&self.initial_costs, monitor)?;
+        let Some((initial, least)) = first.solution.clone().map(Plan::of_elements).zip(first.bound) else {
+            return Ok(if first.status == Status::Infeasible {
+                Outcome::infeasible()
+            } else {
+                Outcome::unknown(f64::NEG_INFINITY)
+            });
+        };
+        let bound = least + self.set.minimise(costs, monitor)?.bound.unwrap_or(f64::NEG_INFINITY);
+        let reply = self.reply(&initial, costs, monitor)?;
+        let value = initial.cost(&self.initial_costs) + reply.value;
+        Ok(Outcome::bounded([initial, reply.plan], value, bound, Sense::Minimise))
     }
 
     /// Every element is bought for the first stage alone, for the second alone, or for both, so no row links the stages.
@@ -109,6 +130,9 @@ impl Problem {
             .zip(weights)
             .flat_map(|(vars, weight)| vars.iter().map(move |&var| (var, weight)));
         model.add_row(Row::at_most(changes.chain(allowance.map(|var| (var, -1.0))), limit));
+        for vars in [&first, &second, &both].into_iter().filter(|_| self.set.cardinality().is_none()) {
+            add_count(&mut model, vars);
+        }
         let stages = [first, second].map(|own| Formulation::of_sums(&self.set, &mut model, vec![own, both.clone()]));
 
         let price = |point: &[f64]| {
@@ -125,8 +149,14 @@ impl Problem {
                 start.into_iter().fold(Search::new(model, settings), |search, (pair, value)| search.start(pair, value));
             search(start, &stages, price, &monitor.for_subproblem())
         };
+        let greedy = if reductions { self.pair_in_turn(costs, monitor)? } else { Outcome::unknown(f64::NEG_INFINITY) };
+        if matches!(greedy.status, Status::Optimal | Status::Infeasible) {
+            return Ok(greedy);
+        }
+        settings.lower_bound = greedy.bound.unwrap_or(f64::NEG_INFINITY);
+        let start = greedy.solution.clone().zip(greedy.objective);
         if !reductions || model.var_count() < LEAST_FOR_CORE {
-            return Ok(run(&model, &settings, None)?.outcome);
+            return Ok(run(&model, &settings, start)?.outcome);
         }
 
         // Most columns of a large model are far too dear. The cheapest give a solution that rules out the rest.
@@ -134,8 +164,9 @@ impl Problem {
         match solve_with_cuts(&mut lp, &stages, monitor)? {
             LpStatus::Optimal => {}
             LpStatus::Infeasible => return Ok(Outcome::infeasible()),
-            _ => return Ok(Outcome::unknown(f64::NEG_INFINITY)),
+            _ => return Ok(greedy),
         }
+        settings.lower_bound = settings.lower_bound.max(lp.bound());
         let mut core = model.clone();
         let used = lp.values().iter().filter(|&&value| value > 0.0).count();
         let by_price = model.vars().filter(|&var| lp.values()[var] <= 0.0 && var.index() < 3 * costs.len());
@@ -143,10 +174,9 @@ impl Problem {
         by_price.skip(CORE_FACTOR * used).for_each(|var| core.set_bounds(var, 0.0, 0.0));
         let mut brief = settings.clone();
         brief.node_limit = CORE_NODES;
-        let found = run(&core, &brief, None)?.outcome;
+        let found = run(&core, &brief, start)?.outcome;
         let room = found.objective.map_or(f64::INFINITY, |value| value - lp.bound());
         model.vars().filter(|&var| lp.reduced_costs()[var] > room).for_each(|var| model.set_bounds(var, 0.0, 0.0));
-        settings.lower_bound = lp.bound();
         let mut outcome = run(&model, &settings, found.solution.zip(found.objective))?.outcome;
         outcome.statistics.absorb(&found.statistics);
         Ok(outcome)
@@ -160,7 +190,11 @@ pub(super) fn solve_lp<S>(
     read: impl FnOnce(&Lp) -> S,
 ) -> Result<Outcome<S>, Error> {
     let mut lp = Lp::new(&stages.model)?;
-    let outcome = match solve_with_cuts(&mut lp, &stages.formulations, monitor)? {
+    let mut status = solve_with_cuts(&mut lp, &stages.formulations, monitor)?;
+    if let (FeasibleSet::Continuous(program), LpStatus::Optimal) = (&stages.problem().set, status) {
+        status = rein_in(&mut lp, program, stages, monitor)?;
+    }
+    let outcome = match status {
         LpStatus::Optimal => Outcome::bounded(read(&lp), lp.objective(), lp.objective(), Sense::Minimise),
         LpStatus::Infeasible => Outcome::infeasible(),
         LpStatus::Unbounded => Outcome::unbounded(),
@@ -169,4 +203,27 @@ pub(super) fn solve_lp<S>(
     let mut statistics = Statistics::default();
     statistics.count("lp_iterations", lp.iterations());
     Ok(outcome.with_statistics(statistics))
+}
+
+/// Along a direction that costs nothing, the simplex method may stop so far out that no digit of the objective
+/// is left. This finds an equally good point nearer to the data.
+fn rein_in(lp: &mut Lp, program: &Program, stages: &Stages, monitor: &Monitor) -> Result<LpStatus, Error> {
+    let sides = program.constraints().iter().map(|row| row.rhs.abs()).chain(stages.fixed().map(Plan::size));
+    let reach = sides.chain([stages.problem().recovery.allowance(0.0)]).fold(1.0, f64::max);
+    let vars = stages.formulations.iter().flat_map(Formulation::vars).copied();
+    let endless = vars.filter(|&var| lp.bounds(var)[1].is_infinite()).collect_vec();
+    if endless.iter().all(|&var| lp.values()[var] < FAR * reach) {
+        return Ok(LpStatus::Optimal);
+    }
+    let magnitude: f64 = stages.model.vars().map(|var| (stages.model.cost(var) * lp.values()[var]).abs()).sum();
+    let acceptable = lp.objective() + 1e-14 * magnitude;
+    for most in [10.0 * reach, 1e4 * reach, f64::INFINITY] {
+        endless.iter().for_each(|&var| lp.set_bounds(var, 0.0, most));
+        match lp.solve(monitor)? {
+            LpStatus::Infeasible if most.is_finite() => {}
+            LpStatus::Optimal if most.is_finite() && lp.objective() > acceptable => {}
+            status => return Ok(status),
+        }
+    }
+    Ok(LpStatus::Optimal)
 }

@@ -14,6 +14,7 @@ const FIRST_STEP: f64 = 0.2;
 const LEAST_STEP: f64 = 0.02;
 const SHRINKAGE: f64 = 0.7;
 const GROWTH: f64 = 2.5;
+const NOISE: f64 = 1e-11;
 /// A reply leaves the LP once it has had no weight in this many solves.
 const MOST_IDLE: u32 = 30;
 
@@ -37,13 +38,22 @@ struct Pool<'a> {
 impl Pool<'_> {
     /// False if the reply is in the pool already.
     fn add(&mut self, reply: Reply) -> bool {
-        if self.replies.iter().any(|known| known.reply.offset <= reply.offset && known.reply.plan == reply.plan) {
+        // Real values differ by rounding noise, which would upset the scaling of the LP.
+        let noise = NOISE * reply.plan.size().max(self.base.plan.size());
+        let changes = |from| reply.plan.minus(from).filter(move |change| change.1.abs() > noise);
+        if self
+            .replies
+            .iter()
+            .any(|known| known.reply.offset <= reply.offset && changes(&known.reply.plan).next().is_none())
+        {
             return false;
         }
-        let changes = reply.plan.minus(&self.base.plan).collect_vec();
-        let nominal: f64 = changes.iter().map(|&(element, change)| change * self.nominal[element]).sum();
-        let terms = changes.into_iter().map(|(element, change)| (self.increases[element], -change));
-        self.lp.add_row(Row::at_most(terms.chain([(self.margin, 1.0)]), nominal + reply.offset - self.base.offset));
+        let parts = changes(&self.base.plan).map(|(element, change)| change * self.nominal[element]);
+        let parts = parts.chain([reply.offset - self.base.offset]).collect_vec();
+        let dearer =
+            Some(parts.iter().sum::<f64>()).filter(|sum| parts.iter().all(|part| sum.abs() > NOISE * part.abs()));
+        let terms = changes(&self.base.plan).map(|(element, change)| (self.increases[element], -change));
+        self.lp.add_row(Row::at_most(terms.chain([(self.margin, 1.0)]), dearer.unwrap_or(0.0)));
         self.replies.push(Pooled { reply, idle: 0 });
         true
     }
@@ -78,7 +88,11 @@ impl Adversary<'_> {
         let margin = model.continuous(-1.0, f64::NEG_INFINITY, f64::INFINITY);
         let (lp, first_row) = (Lp::new(&model)?, model.rows().len());
         let mut pool = Pool { lp, nominal: costs.nominal(), increases, base, margin, first_row, replies: Vec::new() };
-        self.known.drain(..).for_each(|reply| _ = pool.add(reply));
+        // A reply that is always dearer than the base would only bring its large numbers into the LP.
+        let least_cost = |reply: &Reply| reply.offset + reply.plan.cost(costs.nominal());
+        let ceiling = least_cost(&pool.base) + pool.base.plan.cost(costs.deviations());
+        let known = [pool.base.clone()].into_iter().chain(self.known.drain(..));
+        known.filter(|reply| least_cost(reply) <= ceiling).for_each(|reply| _ = pool.add(reply));
 
         let mut step = FIRST_STEP;
         for _ in 0..self.effort {

@@ -107,6 +107,19 @@ impl<'a> Solver<'a> {
         within_gap(self.objective(), self.monitor)
     }
 
+    /// No element that costs more than this is in a stage of a better solution, or in its best replies.
+    #[cfg(feature = "lp")]
+    pub(super) fn ceiling(&self) -> f64 {
+        if self.has_rising_sums() { self.objective() } else { f64::INFINITY }
+    }
+
+    /// Whether a stage costs at least as much as any element that it uses.
+    #[cfg(feature = "lp")]
+    pub(super) fn has_rising_sums(&self) -> bool {
+        !self.problem.set.is_continuous()
+            && self.problem.initial_costs.iter().chain(self.costs.nominal()).all(|&cost| cost >= 0.0)
+    }
+
     /// Whether the answer is known, to the gap that was asked for.
     pub fn is_settled(&self) -> bool {
         let target = self.target();

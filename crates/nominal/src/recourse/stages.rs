@@ -86,6 +86,14 @@ impl<'a> Stages<'a> {
         }
     }
 
+    /// Fixes at 0 the `vars` whose `costs` are above `ceiling`. Prohibitive costs would drown the others in rounding errors.
+    pub(super) fn rule_out(&mut self, vars: &[Var], costs: &[f64], ceiling: f64) {
+        vars.iter()
+            .zip(costs)
+            .filter(|&(_, &cost)| cost > ceiling)
+            .for_each(|(&var, _)| self.model.set_bounds(var, 0.0, 0.0));
+    }
+
     /// Adds variables for a solution of the feasible set.
     pub fn add_solution(&mut self, integer: bool) -> Vec<Var> {
         let vars = element_vars(&self.problem.set, &mut self.model, integer, |_| 0.0);
@@ -140,7 +148,11 @@ impl<'a> Stages<'a> {
             (None, (terms, _)) if self.allowance.is_some() => {
                 Row::at_most(terms.into_iter().chain(self.allowance.map(|var| (var, -1.0))), 0.0)
             }
-            (None, (terms, constant)) => Row::at_most(terms, usable_allowance(problem, self.fixed) - constant),
+            (None, (terms, constant)) => {
+                // A side that is only rounding noise would upset the scaling of the LP.
+                let side = usable_allowance(problem, self.fixed) - constant;
+                Row::at_most(terms, if side.abs() < 1e-11 * constant { 0.0 } else { side })
+            }
         };
         self.model.add_row(row);
     }
@@ -212,12 +224,18 @@ pub(super) fn add_allowance(problem: &Problem, model: &mut Model, size: &[Var]) 
     let rates = (1..=count).map(|size| (problem.recovery.allowance(size as f64), size as f64));
     let (allowed, per) =
         rates.fold((0.0, 1.0), |best, rate| if rate.0 * best.1 > best.0 * rate.1 { rate } else { best });
-    // Branching on single elements would never make their number whole, so it has a variable too.
-    let [allowance, chosen] = [(); 2].map(|()| model.integer(0.0, 0.0, count as f64));
-    [allowance, chosen].into_iter().for_each(|var| model.set_priority(var, 2));
-    model.add_row(Row::equal(size.iter().map(|&var| (var, 1.0)).chain([(chosen, -1.0)]), 0.0));
+    let (allowance, chosen) = (model.integer(0.0, 0.0, count as f64), add_count(model, size));
+    model.set_priority(allowance, 2);
     model.add_row(Row::at_least([(chosen, allowed), (allowance, -per)], 0.0));
     Some(allowance)
+}
+
+/// Adds a variable for the sum of the 0/1 `vars`. Branching on them one by one would take very long to make it whole.
+pub(super) fn add_count(model: &mut Model, vars: &[Var]) -> Var {
+    let count = model.integer(0.0, 0.0, vars.len() as f64);
+    model.set_priority(count, 2);
+    model.add_row(Row::equal(vars.iter().map(|&var| (var, 1.0)).chain([(count, -1.0)]), 0.0));
+    count
 }
 
 /// The plan that `vars` hold at `point`.
@@ -225,7 +243,11 @@ pub(super) fn plan_at(set: &FeasibleSet, vars: &[Var], point: &[f64]) -> Plan {
     let values = vars.iter().map(|&var| point[var]);
     match set {
         FeasibleSet::Continuous(program) => {
-            Plan::of_values(values.zip(program.capacities()).map(|(value, &most)| value.min(most)))
+            // Rounding noise would set the scale of a variable in the next LP.
+            let noise = 1e-10 * values.clone().fold(program.unit(), f64::max);
+            let cleaned =
+                |(value, &most): (f64, &f64)| if value < noise.min(1e-6 * most) { 0.0 } else { value.min(most) };
+            Plan::of_values(values.zip(program.capacities()).map(cleaned))
         }
         _ => Plan::of_values(values.map(f64::round)),
     }

@@ -123,6 +123,15 @@ impl Program {
         &self.constraints
     }
 
+    /// The smallest value that a right-hand side or a capacity suggests; 0 if none does.
+    #[cfg(feature = "lp")]
+    pub(crate) fn unit(&self) -> f64 {
+        let suggested =
+            |row: &Constraint| row.rhs.abs() / row.terms.iter().map(|term| term.1.abs()).fold(0.0, f64::max);
+        let sizes = self.constraints.iter().map(suggested).chain(self.capacities.iter().copied());
+        sizes.filter(|size| size.is_normal()).reduce(f64::min).unwrap_or(0.0)
+    }
+
     /// Finds equations that count disjoint groups of elements and together cover all.
     pub(super) fn cardinality(&self) -> Option<usize> {
         let mut counting: Vec<&Constraint> = (self.constraints.iter())

@@ -6,7 +6,7 @@ use robnet_core::engine::{Lp, Model, Row};
 use robnet_core::random::{Random, seeded};
 use robnet_core::{Error, Monitor, Outcome, RunOptions, Status};
 use robnet_nominal::generate::uniform_costs;
-use robnet_nominal::recourse::{Distance, Plan, Problem, Recovery, Solution, Solver, Stages};
+use robnet_nominal::recourse::{Costs, Distance, Plan, Problem, Recovery, Solution, Solver, Stages};
 use robnet_nominal::uncertainty::{CostSet, Uncertainty};
 use robnet_nominal::{Assignments, Constraint, FeasibleSet, Knapsack, Relation};
 
@@ -103,7 +103,7 @@ fn evaluate(problem: &Problem, solution: &Solution<Vec<usize>>) -> f64 {
 fn every_method_matches_the_definition() {
     let mut no_time = RunOptions::default();
     no_time.time_limit = Some(Duration::ZERO);
-    for seed in 0..std::env::var("ROBNET_SEEDS").map_or(990, |seeds| seeds.parse().unwrap()) {
+    for seed in 0..990 {
         let random = &mut seeded(seed);
         let (set, unit) = (tiny::set(seed, random), tiny::unit(random));
         let mut problem = problem(set, seed / KINDS, unit, random);
@@ -187,6 +187,35 @@ fn ranges_cores_and_peeling_agree_with_the_plain_search() {
             .unwrap();
         let [plain, fast] = [false, true].map(|reductions| solve(&problem, method, reductions, &Monitor::unlimited()));
         assert_same(fast.bound, plain.objective, 100.0, seed);
+    }
+}
+
+#[test]
+fn prohibitive_costs_do_not_drown_the_others() {
+    for seed in 0..300 {
+        let random = &mut seeded(seed);
+        let set = tiny::set([2, 5, 7][seed as usize % 3], random);
+        let mut draw =
+            |most: u32| if random.random_bool(0.12) { 1e15 } else { f64::from(random.random_range(0..most)) / 2.0 };
+        let elements =
+            (0..set.element_count()).map(|_| Costs::new(draw(20), draw(20)).with_deviation(draw(40))).collect_vec();
+        let mut problem = Problem::of_costs(set, &elements, |_, key| key).unwrap();
+        problem.costs =
+            problem.costs.under(if seed % 2 == 0 { Uncertainty::Amount(11.0) } else { Uncertainty::Count(1) }).unwrap();
+        problem.set_recovery(Recovery::Limit(1.0)).unwrap();
+        let values =
+            tiny::solutions(&problem.set).into_iter().map(|initial| evaluate(&problem, &Solution::new(initial)));
+        let expected = values.min_by(f64::total_cmp);
+        let methods: [Method; 2] =
+            [|solver| solver.generate_scenarios(), |solver| solver.branch_and_cut(&Stages::relaxed_recovery)];
+        for &method in &methods[..2 - seed as usize % 2] {
+            assert_same(
+                solve(&problem, method, true, &Monitor::unlimited()).bound,
+                expected,
+                expected.unwrap_or(0.0),
+                seed,
+            );
+        }
     }
 }
 
