@@ -66,6 +66,12 @@ pub fn number(value: f64) -> String {
     if rounded != 0.0 && rounded.abs() < 1e-5 { format!("{rounded:e}") } else { (rounded + 0.0).to_string() }
 }
 
+/// `a - b`, without the noise that cancellation leaves in its last digits.
+pub fn difference(a: f64, b: f64) -> f64 {
+    let noise = 10f64.powf((a.abs().max(b.abs()).max(1e-200).log10() - 12.0).ceil());
+    number(((a - b) / noise).round() * noise).parse().unwrap_or(a - b)
+}
+
 /// A share, such as 0.015, as `1.50%`.
 pub fn percent(share: f64) -> String {
     if share > 0.0 && share < 5e-5 { "<0.01%".to_owned() } else { format!("{:.2}%", 100.0 * share + 0.0) }

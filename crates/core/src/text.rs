@@ -15,10 +15,15 @@ pub const MAX_BYTES: u64 = 2 << 30;
 /// A byte-order mark decides the encoding. Without one, UTF-16 is recognised by its zero bytes,
 /// and what is not valid UTF-8 is taken as Windows-1252. Line ends of a lone CR become LF.
 pub fn read(input: impl Read) -> Result<String, Error> {
+    Ok(read_noting_guess(input)?.0)
+}
+
+/// Like [`read`], and says whether the encoding was only taken to be Windows-1252.
+pub fn read_noting_guess(input: impl Read) -> Result<(String, bool), Error> {
     read_at_most(input, MAX_BYTES)
 }
 
-fn read_at_most(input: impl Read, limit: u64) -> Result<String, Error> {
+fn read_at_most(input: impl Read, limit: u64) -> Result<(String, bool), Error> {
     let too_large = || Error::invalid("input", format_args!("larger than the limit of {} MiB", limit >> 20));
     let mut bytes = Vec::new();
     input.take(limit + 1).read_to_end(&mut bytes).map_err(|error| Error::invalid("input", error))?;
@@ -42,11 +47,11 @@ fn read_at_most(input: impl Read, limit: u64) -> Result<String, Error> {
         }
         bytes = unpacked;
     }
-    let text = decode(bytes)?;
-    Ok(if text.contains('\n') { text } else { text.replace('\r', "\n") })
+    let (text, is_guess) = decode(bytes)?;
+    Ok((if text.contains('\n') { text } else { text.replace('\r', "\n") }, is_guess))
 }
 
-fn decode(mut bytes: Vec<u8>) -> Result<String, Error> {
+fn decode(mut bytes: Vec<u8>) -> Result<(String, bool), Error> {
     let marked = Encoding::for_bom(&bytes).map(|(encoding, mark)| {
         bytes.drain(..mark);
         encoding
@@ -56,18 +61,21 @@ fn decode(mut bytes: Vec<u8>) -> Result<String, Error> {
         [0, 1..=255, 0, _, ..] => Some(UTF_16BE),
         _ => None,
     };
+    let mut is_guess = false;
     let text = match marked.or(unmarked_utf16) {
         Some(encoding) => encoding
             .decode_without_bom_handling_and_without_replacement(&bytes)
             .ok_or_else(|| Error::invalid("input", format_args!("not valid {} text", encoding.name())))?
             .into_owned(),
-        None => String::from_utf8(bytes)
-            .unwrap_or_else(|error| WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned()),
+        None => String::from_utf8(bytes).unwrap_or_else(|error| {
+            is_guess = true;
+            WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned()
+        }),
     };
     if text.contains('\0') {
         return Err(Error::invalid("input", "not a text file (it holds zero bytes)"));
     }
-    Ok(text)
+    Ok((text, is_guess))
 }
 
 #[cfg(test)]
@@ -108,7 +116,7 @@ mod tests {
     fn the_size_limit_holds_after_decompression() {
         let limit = 1 << 20;
         let packed = |size| gzip(&vec![b'a'; size]);
-        assert_eq!(read_at_most(&packed(limit)[..], limit as u64).unwrap().len(), limit);
+        assert_eq!(read_at_most(&packed(limit)[..], limit as u64).unwrap().0.len(), limit);
         let error = read_at_most(&packed(limit + 1)[..], limit as u64).unwrap_err();
         assert_eq!(error.to_string(), "input: larger than the limit of 1 MiB");
     }

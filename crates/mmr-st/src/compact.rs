@@ -23,13 +23,18 @@ pub fn check_size(piece: &Piece) -> Result<(), Error> {
     Err(Error::does_not_fit(Method::Milp, reason))
 }
 
-pub fn solve(piece: &Piece, best: &mut Best, monitor: &Monitor, statistics: &mut Statistics) -> Result<(), Error> {
+/// The model, and its variable for each choosable edge.
+pub fn formulate(piece: &Piece) -> (Model, Vec<Var>) {
     let (zero, _) = piece.baseline();
     let mut model = Model::new();
     let chosen: Vec<Var> = (0..piece.choosable).map(|edge| model.binary(piece.upper[edge] - zero)).collect();
     add_tree(&mut model, piece, &chosen);
     add_adversary(&mut model, piece, &chosen, zero);
+    (model, chosen)
+}
 
+pub fn solve(piece: &Piece, best: &mut Best, monitor: &Monitor, statistics: &mut Statistics) -> Result<(), Error> {
+    let (model, chosen) = formulate(piece);
     let mut settings = best.settings();
     settings.cutoff = best.regret;
     let outcome = model.solve_with_cbc(&settings, monitor)?;

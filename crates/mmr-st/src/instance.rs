@@ -4,17 +4,18 @@ use robnet_core::json::{Envelope, InstanceFile};
 use robnet_core::network::{EdgeRecord, Network, NodeRecord};
 use robnet_core::petgraph::graph::{EdgeIndex, IndexType, UnGraph};
 use robnet_core::{Error, NodeId, check};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::PROBLEM;
 
 /// A node carries no data in this problem.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Node {}
 
 /// The interval in which the cost of an edge lies. Its ends may be negative.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Edge {
     /// The lowest cost.
@@ -31,7 +32,7 @@ impl Edge {
 }
 
 /// An undirected multigraph with an interval of costs for each edge. Loops and parallel edges are fine.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(try_from = "Envelope<File>", into = "Envelope<File>")]
 pub struct Instance {
     name: Option<String>,
@@ -89,7 +90,7 @@ impl Instance {
     }
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 struct File {
     #[serde(default)]
     nodes: Vec<NodeRecord<Node>>,

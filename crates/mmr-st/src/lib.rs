@@ -68,3 +68,12 @@ pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome<Solution>
     };
     Ok(monitor.finish(outcome.with_statistics(statistics)))
 }
+
+/// The compact model of [`Method::Milp`] for the unreduced graph, as MPS text for any MIP solver.
+///
+/// Its first variables are the edges, in order. Fails if nodes times edges is above 250,000.
+pub fn compact_mps(instance: &Instance) -> Result<String, Error> {
+    let whole = piece::Piece::whole(instance);
+    compact::check_size(&whole)?;
+    Ok(compact::formulate(&whole).0.to_mps(PROBLEM))
+}

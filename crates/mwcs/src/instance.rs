@@ -5,12 +5,13 @@ use robnet_core::network::{EdgeRecord, Network, NodeRecord};
 use robnet_core::petgraph::EdgeType;
 use robnet_core::petgraph::graph::{EdgeIndex, Graph, IndexType, NodeIndex};
 use robnet_core::{Error, NodeId, check};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::file::File;
 
 /// What a node brings and what it costs.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 #[non_exhaustive]
 pub struct Node {
@@ -34,7 +35,7 @@ impl Node {
 }
 
 /// What an edge brings; by default nothing.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 #[non_exhaustive]
 pub struct Edge {
@@ -51,7 +52,7 @@ impl Edge {
 }
 
 /// A multigraph or digraph with weights, and the conditions on its connected subgraphs.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(try_from = "Envelope<File>", into = "Envelope<File>")]
 pub struct Instance {
     pub(crate) name: Option<String>,

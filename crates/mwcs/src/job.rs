@@ -92,7 +92,10 @@ impl<'a> Job<'a> {
             }
             #[cfg(not(feature = "lp"))]
             method => {
-                return Err(Error::does_not_fit(method, "needs the feature `lp` of the crate `mwcs` for this instance"));
+                return Err(Error::does_not_fit(
+                    method,
+                    "needs the feature `lp` of the crate `mwcs` for this instance",
+                ));
             }
         };
         Ok(self.rounded(bound))

@@ -4,11 +4,12 @@ use robnet_core::json::{Envelope, InstanceFile, is_default};
 use robnet_core::network::{EdgeRecord, Network, NodeRecord};
 use robnet_core::{Error, NodeId, check};
 use robnet_steiner::stp::{self, Stated, Terminal};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::{Edge, Instance, Node, PROBLEM, Variant};
 
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub(crate) struct File {
     edge_budget: f64,

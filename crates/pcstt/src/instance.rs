@@ -4,12 +4,13 @@ use robnet_core::json::{Envelope, is_default};
 use robnet_core::network::{EdgeRecord, Network, NodeRecord};
 use robnet_core::petgraph::graph::{EdgeIndex, IndexType, NodeIndex, UnGraph};
 use robnet_core::{Error, NodeId, check};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::file::File;
 
 /// What a node is worth.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 #[non_exhaustive]
 pub struct Node {
@@ -39,7 +40,7 @@ impl Node {
 }
 
 /// What an edge costs.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Edge {
     /// The nominal cost.
@@ -80,7 +81,7 @@ pub enum Variant {
 ///
 /// Loops, parallel edges and disconnected graphs are fine. A Steiner tree problem is an instance
 /// with terminals and no prizes.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(try_from = "Envelope<File>", into = "Envelope<File>")]
 pub struct Instance {
     pub(crate) name: Option<String>,
@@ -206,8 +207,8 @@ impl Instance {
             || self.node_budget > 0.0 && self.network.nodes().iter().any(|node| node.data.deviation > 0.0)
     }
 
-    /// The root and the terminals.
-    pub(crate) fn required(&self) -> impl Iterator<Item = usize> {
+    /// The root and the terminals, as positions in the network.
+    pub fn required(&self) -> impl Iterator<Item = usize> {
         self.root.into_iter().chain(self.terminals.iter().copied())
     }
 }

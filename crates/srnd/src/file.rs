@@ -6,6 +6,7 @@ use itertools::Itertools;
 use robnet_core::Error;
 use robnet_core::json::{Envelope, InstanceFile};
 use robnet_core::network::{EdgeRecord, Network, NodeRecord};
+use schemars::JsonSchema;
 use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -13,7 +14,7 @@ use crate::{Constraint, Edge, Instance, Node, PROBLEM, Uncertainty};
 
 pub(crate) type Document = Envelope<File>;
 
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 pub(crate) struct File {
     integral: Option<bool>,
     #[serde(default)]
@@ -25,7 +26,7 @@ pub(crate) struct File {
     constraints: Vec<ConstraintRecord>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct ConstraintRecord {
     coefficients: ByNode,
@@ -36,7 +37,8 @@ struct ConstraintRecord {
 }
 
 /// An object from node ids to numbers. Unlike a map it keeps a repeated key, so that this can be reported.
-struct ByNode(Vec<(String, f64)>);
+#[derive(JsonSchema)]
+struct ByNode(#[schemars(with = "std::collections::BTreeMap<String, f64>")] Vec<(String, f64)>);
 
 impl Serialize for ByNode {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {

@@ -4,6 +4,7 @@ use itertools::Itertools;
 use robnet_core::network::{EdgeRecord, Network};
 use robnet_core::petgraph::graph::{IndexType, UnGraph};
 use robnet_core::{Error, NodeId, check};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::polytope::Polytope;
@@ -14,7 +15,7 @@ pub(crate) const MAX_BALANCES: usize = 50_000_000;
 const IMBALANCE: f64 = 1e-9;
 
 /// The bounds on a node's balance in a Hose set or polytope. Supply is positive and demand is negative.
-#[derive(Debug, Clone, Copy, PartialEq, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Default, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Node {
     /// The least balance; `None` counts as 0.
@@ -37,7 +38,7 @@ impl Node {
 }
 
 /// The data of an edge.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 #[non_exhaustive]
 pub struct Edge {
@@ -83,7 +84,7 @@ pub enum Uncertainty {
 }
 
 /// A network with prices, and the scenarios it has to carry. Loops, parallel edges and islands are fine.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(try_from = "crate::file::Document", into = "crate::file::Document")]
 pub struct Instance {
     pub(crate) name: Option<String>,

@@ -66,3 +66,11 @@ pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome<Solution>
     let outcome = Outcome::bounded(solution, objective, design.bound, Sense::Minimise);
     Ok(monitor.finish(outcome.with_statistics(design.statistics)))
 }
+
+/// The model of [`Method::Flow`] for the unreduced graph, as MPS text for any MIP solver.
+///
+/// Its first variables are the capacities, in order. Fails if scenarios or vertices times edges is above 500,000.
+pub fn compact_mps(instance: &Instance) -> Result<String, Error> {
+    let formulated = formulation::flow::formulate(&block::Block::of(instance)?, &robnet_core::Monitor::unlimited())?;
+    Ok(formulated.map(|(model, _)| model.to_mps(PROBLEM)).unwrap_or_default())
+}

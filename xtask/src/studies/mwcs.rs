@@ -28,8 +28,14 @@ pub fn studies() -> Vec<Study> {
 type Approach = (&'static str, Method);
 type Build = Arc<dyn Fn() -> Result<Instance, Failure> + Send + Sync>;
 
-const CHAPTER_9: &[Approach] = &[("default", Method::Auto), ("pcstt", Method::Arborescence), ("cut", Method::NodeSeparator), ("cycle", Method::Cycle)];
-const CHAPTER_10: &[Approach] = &[("default", Method::Auto), ("sa", Method::Arborescence), ("cut", Method::NodeSeparator)];
+const CHAPTER_9: &[Approach] = &[
+    ("default", Method::Auto),
+    ("pcstt", Method::Arborescence),
+    ("cut", Method::NodeSeparator),
+    ("cycle", Method::Cycle),
+];
+const CHAPTER_10: &[Approach] =
+    &[("default", Method::Auto), ("sa", Method::Arborescence), ("cut", Method::NodeSeparator)];
 
 /// One row of a table, and the named instances that it sums up.
 struct Row {
@@ -51,11 +57,18 @@ fn by_scale<T>(context: &Context, [quick, sample, full]: [T; 3]) -> T {
 
 fn data_file(context: &Context, set: &str, start: &str) -> Result<Option<PathBuf>, Failure> {
     let Some(files) = context.data_files(set)? else { return Ok(None) };
-    let file = files.into_iter().find(|path| path.file_name().is_some_and(|name| name.to_string_lossy().starts_with(start)));
+    let file =
+        files.into_iter().find(|path| path.file_name().is_some_and(|name| name.to_string_lossy().starts_with(start)));
     Ok(Some(file.ok_or_else(|| format!("{set} has no file {start}*"))?))
 }
 
-fn plan(context: &Context, (instances, note): (Instances, &str), key_columns: &'static [&str], rows: Vec<Row>, approaches: &'static [Approach]) -> Plan {
+fn plan(
+    context: &Context,
+    (instances, note): (Instances, &str),
+    key_columns: &'static [&str],
+    rows: Vec<Row>,
+    approaches: &'static [Approach],
+) -> Plan {
     let seconds = by_scale(context, [2, 5, 1800]);
     let key = |name: &str, method: Method| format!("mwcs/{name}/{method}");
     let run = |((name, build), &(_, method)): (&(String, Build), &Approach)| {
@@ -63,7 +76,8 @@ fn plan(context: &Context, (instances, note): (Instances, &str), key_columns: &'
         Run::new(key(name, method), seconds, move |run| {
             let (instance, mut options) = (build()?, Options::default());
             (options.method, options.run) = (method, run);
-            let record = Record::verified(&mwcs::solve(&instance, &options)?, |subgraph| mwcs::evaluate(&instance, subgraph))?;
+            let record =
+                Record::verified(&mwcs::solve(&instance, &options)?, |subgraph| mwcs::evaluate(&instance, subgraph))?;
             Ok(record.with("graph_edges", instance.network().edges().len() as f64))
         })
     };
@@ -74,13 +88,17 @@ fn plan(context: &Context, (instances, note): (Instances, &str), key_columns: &'
         for (row, &(approach, method)) in iproduct!(&rows, approaches) {
             let keys = row.keys.iter().map(|key| key as _).collect_vec();
             let found = row.cases.iter().filter_map(|(name, _)| records.get(&key(name, method))).collect_vec();
-            let mean = |figure: &dyn Fn(&Record) -> Option<f64>| Summary::of(found.iter().filter_map(|record| figure(record))).map(|summary| summary.mean);
+            let mean = |figure: &dyn Fn(&Record) -> Option<f64>| {
+                Summary::of(found.iter().filter_map(|record| figure(record))).map(|summary| summary.mean)
+            };
             if method == Method::Auto {
                 table.set(&keys, "runs", found.len() as f64, 0);
                 table.set(&keys, "mean_edges", mean(&|record| record.statistics.get("graph_edges")), 0);
                 table.set(&keys, "mean_objective", mean(&|record| record.objective), 3);
             }
-            let mut set = |column: &str, value: Option<f64>, decimals| table.set(&keys, &format!("{approach}_{column}"), value, decimals);
+            let mut set = |column: &str, value: Option<f64>, decimals| {
+                table.set(&keys, &format!("{approach}_{column}"), value, decimals)
+            };
             let times = Summary::of(found.iter().map(|record| record.statistics.seconds));
             // Only the table with budgets prints two kinds of time.
             if row.cases[0].0.contains("slack") {
@@ -125,11 +143,15 @@ fn biological(context: &Context) -> Result<Plan, Failure> {
 fn euclidean(context: &Context) -> Result<Plan, Failure> {
     let row = |nodes: usize| {
         let settings = iproduct!([Density::Sparse, Density::Dense], [0.25, 0.5, 0.75], [0.25, 0.5, 0.75]);
-        let cases = settings.zip(0..).step_by(by_scale(context, [18, 7, 1])).map(|((density, weighted, negative), seed)| {
-            let mut class = Euclidean::default();
-            (class.nodes, class.density, class.weighted_share, class.negative_share) = (nodes, density, weighted, negative);
-            case(format!("euclidean-{nodes}-{density:?}-{weighted}-{negative}/seed={seed}"), move || Ok(class.generate(seed)?))
-        });
+        let cases =
+            settings.zip(0..).step_by(by_scale(context, [18, 7, 1])).map(|((density, weighted, negative), seed)| {
+                let mut class = Euclidean::default();
+                (class.nodes, class.density, class.weighted_share, class.negative_share) =
+                    (nodes, density, weighted, negative);
+                case(format!("euclidean-{nodes}-{density:?}-{weighted}-{negative}/seed={seed}"), move || {
+                    Ok(class.generate(seed)?)
+                })
+            });
         Row { keys: vec![nodes.to_string()], cases: cases.collect() }
     };
     let note = "The full grid has 18 graphs of each size.";
@@ -137,7 +159,8 @@ fn euclidean(context: &Context) -> Result<Plan, Failure> {
 }
 
 fn corridors(context: &Context, has_budget: bool) -> Result<Plan, Failure> {
-    let slacks = if has_budget { (10..=95).step_by(by_scale(context, [90, 40, 5])).map(Some).collect_vec() } else { vec![None] };
+    let slacks =
+        if has_budget { (10..=95).step_by(by_scale(context, [90, 40, 5])).map(Some).collect_vec() } else { vec![None] };
     let suffix = |slack: Option<i32>| slack.map(|percent| format!("/slack={percent}")).unwrap_or_default();
     let share = |slack: Option<i32>| slack.map(|percent| f64::from(percent) / 100.0);
     let mut rows = Vec::new();
@@ -146,7 +169,9 @@ fn corridors(context: &Context, has_budget: bool) -> Result<Plan, Failure> {
         let Some(file) = data_file(context, "mwcs-budget/grizzly", start)? else { continue };
         let cases = slacks.iter().map(|&slack| {
             let file = file.clone();
-            case(format!("grizzly-{start}{}", suffix(slack)), move || Ok(with_slack(&Instance::from_corridor(&read_text(&file)?)?, share(slack))?))
+            case(format!("grizzly-{start}{}", suffix(slack)), move || {
+                Ok(with_slack(&Instance::from_corridor(&read_text(&file)?)?, share(slack))?)
+            })
         });
         rows.push(Row { keys: vec![row.to_owned()], cases: cases.collect() });
     }

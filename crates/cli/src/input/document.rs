@@ -10,7 +10,7 @@ use serde::de::{DeserializeOwned, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 use serde_json::value::RawValue;
 
-use crate::args::Assignment;
+use crate::args::{Assignment, InstanceArgs};
 use crate::failure::Failure;
 
 /// The keys of an object with their unparsed values. Even a huge instance takes no more room than
@@ -41,6 +41,13 @@ impl<'a> Document<'a> {
         }
     }
 
+    /// One crate may solve several problems, with these `names`. If `--problem` is one of them, it says which.
+    pub fn name_problem(&mut self, names: &[&str], args: &InstanceArgs) {
+        if let Some(name) = args.problem.as_deref().filter(|name| names.contains(name)) {
+            self.assign(&[Assignment::new("problem", name)]);
+        }
+    }
+
     /// The value of `key`, unless it is absent or `null`.
     pub fn get<T: DeserializeOwned>(&self, key: &str) -> Result<Option<T>, Failure> {
         let Some((_, value)) = self.0.iter().find(|(known, _)| known == key) else { return Ok(None) };
@@ -57,6 +64,12 @@ impl<'a> Document<'a> {
         };
         let value = serde_path_to_error::deserialize(serde_ignored::Deserializer::new(entries, &mut note));
         Ok((value.map_err(|error| located(&error))?, ignored))
+    }
+}
+
+impl From<Vec<Assignment>> for Document<'_> {
+    fn from(keys: Vec<Assignment>) -> Self {
+        Self(keys.into_iter().map(|Assignment { key, value }| (key, Cow::Owned(value))).collect())
     }
 }
 

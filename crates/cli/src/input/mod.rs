@@ -1,6 +1,7 @@
 //! From the files and flags of a command to a problem's instance.
 
 mod document;
+mod table;
 
 use std::fs::File;
 use std::io;
@@ -10,6 +11,7 @@ use itertools::Itertools;
 use robnet_core::{Error, text};
 
 pub use document::{Document, parse};
+pub use table::Headerless;
 
 use crate::args::InstanceArgs;
 use crate::failure::Failure;
@@ -29,13 +31,20 @@ impl Source {
         let from_stdin = path == Path::new("-");
         let name = if from_stdin { "standard input".to_owned() } else { path.display().to_string() };
         let text = if from_stdin {
-            text::read(io::stdin().lock())
+            text::read_noting_guess(io::stdin().lock())
         } else {
-            text::read(File::open(path).map_err(|error| Failure::Usage(format!("{name}: {error}")))?)
+            text::read_noting_guess(File::open(path).map_err(|error| Failure::Usage(format!("{name}: {error}")))?)
         };
         match text {
-            Ok(text) if text.trim().is_empty() => Err(Failure::Usage(format!("{name}: the file is empty"))),
-            Ok(text) => Ok(Self { name, text }),
+            Ok((text, _)) if text.trim().is_empty() => Err(Failure::Usage(format!("{name}: the file is empty"))),
+            Ok((text, is_guess)) => {
+                if is_guess {
+                    output::warn(format_args!(
+                        "{name}: not UTF-8, so read as Windows-1252; if names look wrong, save it as UTF-8"
+                    ));
+                }
+                Ok(Self { name, text })
+            }
             Err(Error::Invalid { message, .. }) => Err(Failure::Usage(format!("{name}: {message}"))),
             Err(error) => Err(Failure::from(error).about(name)),
         }
@@ -54,7 +63,6 @@ impl Source {
 /// A flag that only some readers understand.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum ReaderFlag {
-    Nodes,
     Demands,
     Hose,
 }
@@ -84,18 +92,25 @@ impl<'a> Input<'a> {
     /// The instance, with the instance flags applied.
     pub fn load<P: Problem>(&self) -> Result<P::Instance, Failure> {
         let args = self.args;
-        let flags = [
-            (ReaderFlag::Nodes, "--nodes", args.nodes.is_some()),
-            (ReaderFlag::Demands, "--demands", !args.demands.is_empty()),
-            (ReaderFlag::Hose, "--hose", args.hose),
-        ];
+        let flags =
+            [(ReaderFlag::Demands, "--demands", !args.demands.is_empty()), (ReaderFlag::Hose, "--hose", args.hose)];
         for (flag, name, given) in flags {
             if given && (self.document.is_some() || !P::reader_flags(self.source).contains(&flag)) {
                 return Err(Failure::Usage(format!("{name} does not apply to {}", self.source.name)));
             }
         }
+        let is_table = self.document.is_none()
+            && !P::recognises(self.source, args)
+            && (args.nodes.is_some() || is_tabular::<P>(self.source));
+        if args.nodes.is_some() && !is_table {
+            return Err(Failure::Usage(format!(
+                "--nodes does not apply to {}, which is no edge table",
+                self.source.name
+            )));
+        }
         let instance = match &self.document {
             Some(document) => self.deserialize::<P>(document)?,
+            None if is_table => self.read_tables::<P>()?,
             None if args.set.is_empty() => P::read(self)?,
             None => {
                 let json = serde_json::to_string(&P::read(self)?).map_err(|error| Failure::Other(error.to_string()))?;
@@ -114,14 +129,44 @@ impl<'a> Input<'a> {
         }
     }
 
+    fn read_tables<P: Problem>(&self) -> Result<P::Instance, Failure> {
+        let nodes = self.args.nodes.as_deref().map(Source::read).transpose()?;
+        let (keys, origins) = table::read(self.source, nodes.as_ref(), P::HEADERLESS)?;
+        let mut document = Document::from(keys);
+        document.assign(&self.args.set);
+        document.name_problem(P::NAMES, self.args);
+        self.deserialize_with::<P>(&document, |failure| origins.locate(failure))
+    }
+
     fn deserialize<P: Problem>(&self, document: &Document) -> Result<P::Instance, Failure> {
-        let name = &self.source.name;
-        let (instance, ignored) = document.deserialize().map_err(|failure| failure.about(name))?;
+        self.deserialize_with::<P>(document, |failure| failure.about(&self.source.name))
+    }
+
+    fn deserialize_with<P: Problem>(
+        &self,
+        document: &Document,
+        locate: impl Fn(Failure) -> Failure,
+    ) -> Result<P::Instance, Failure> {
+        let (instance, ignored) = document.deserialize().map_err(locate)?;
         if !ignored.is_empty() {
-            output::warn(format_args!("{name}: ignored the unknown keys {}", ignored.iter().join(", ")));
+            output::warn(format_args!("{}: ignored the unknown keys {}", self.source.name, ignored.iter().join(", ")));
         }
         Ok(instance)
     }
+}
+
+/// Whether `source` is an edge table, or at least in no other format that the chosen problem could be told of.
+fn is_tabular<P: Problem>(source: &Source) -> bool {
+    let is_stp = || {
+        source
+            .text
+            .lines()
+            .take(50)
+            .any(|line| line.trim_start().get(..8).is_some_and(|start| start.eq_ignore_ascii_case("section ")))
+    };
+    table::has_edge_header(source)
+        || !is_stp()
+            && (P::HEADERLESS.is_some() || source.text.lines().take(5).any(|line| line.contains([',', ';', '\t'])))
 }
 
 fn problem_of_json<'a>(
@@ -135,10 +180,7 @@ fn problem_of_json<'a>(
         }
         (Some(stated), _) => problems::find(&stated),
         (None, Some(chosen)) => {
-            // One crate may solve several problems, which only the full name tells apart.
-            if let Some(name) = chosen.names().iter().find(|&&name| Some(name) == args.problem.as_deref()) {
-                document.assign(&[crate::args::Assignment::new("problem", name)]);
-            }
+            document.name_problem(chosen.names(), args);
             Ok(chosen)
         }
         (None, None) => Err(Failure::Usage("there is no `problem` key; add one, or pass --problem".to_owned())),
@@ -149,6 +191,13 @@ fn problem_of_text(source: &Source, args: &InstanceArgs) -> Result<&'static dyn 
     let fitting: Vec<_> = problems::ALL.iter().copied().filter(|problem| problem.recognises(source, args)).collect();
     let message = match fitting[..] {
         [problem] => return Ok(problem),
+        [] if table::has_edge_header(source) => {
+            "an edge table does not say what problem it is for; pass --problem".to_owned()
+        }
+        [] if args.nodes.is_some() => match problems::ALL.iter().find(|problem| problem.has_headerless_tables()) {
+            Some(&problem) => return Ok(problem),
+            None => "found no header with the columns `source` and `target`".to_owned(),
+        },
         [] => {
             let first_line = source.text.trim_start().lines().next().unwrap_or_default();
             let start: String = first_line.chars().take(40).flat_map(char::escape_debug).collect();

@@ -1,5 +1,6 @@
 //! Everything the command writes.
 
+mod csv;
 mod file;
 mod json;
 mod progress;
@@ -7,7 +8,8 @@ mod progress;
 use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
 
-pub use file::OutputFile;
+pub use csv::{Cell, flattened, to_csv};
+pub use file::{Format, OutputFile};
 pub use json::to_json;
 pub use progress::ProgressLine;
 

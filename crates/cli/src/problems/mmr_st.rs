@@ -5,6 +5,8 @@ use mmr_st::{Instance, Method, Options, Solution};
 use robnet_core::{Error, Outcome, RunOptions};
 
 use super::{Class, Problem};
+use crate::drawing::{Drawing, Role, Style};
+use crate::failure::Failure;
 use crate::report::{Report, counted, number};
 
 pub struct MmrSt;
@@ -45,6 +47,24 @@ impl Problem for MmrSt {
         report.list("edges", solution.edges.iter().map(edge_name));
         let missed = solution.adversary_edges.iter().filter(|edge| solution.edges.binary_search(edge).is_err());
         report.list("better in hindsight", missed.map(edge_name));
+    }
+
+    fn schema() -> schemars::Schema {
+        schemars::schema_for!(Instance)
+    }
+
+    fn compact_mps(instance: &Instance) -> Result<String, Failure> {
+        Ok(mmr_st::compact_mps(instance)?)
+    }
+
+    fn sketch(instance: &Instance) -> Option<Drawing> {
+        Some(Drawing::of(instance.network()))
+    }
+
+    fn mark(_: &Instance, solution: &Solution, drawing: &mut Drawing) {
+        drawing.mark_edges(solution.adversary_edges.iter().copied(), Role("better in hindsight", Style::Missed));
+        drawing.mark_edges(solution.edges.iter().copied(), Role("tree", Style::Main));
+        drawing.mark_ends(Role("node", Style::Main));
     }
 
     fn classes() -> Vec<Class> {

@@ -21,6 +21,12 @@ mod rrufl;
 mod rrtlnd;
 #[cfg(feature = "mwcs")]
 mod mwcs;
+#[cfg(feature = "budgeted")]
+mod budgeted;
+#[cfg(feature = "two-adapt")]
+mod two_adapt;
+#[cfg(feature = "vulnerability")]
+mod vulnerability;
 
 use robnet_core::check;
 
@@ -48,6 +54,12 @@ pub const ALL: &[&dyn AnyProblem] = &[
     &rrtlnd::Rrtlnd,
     #[cfg(feature = "mwcs")]
     &mwcs::Mwcs,
+    #[cfg(feature = "budgeted")]
+    &budgeted::Budgeted,
+    #[cfg(feature = "two-adapt")]
+    &two_adapt::TwoAdapt,
+    #[cfg(feature = "vulnerability")]
+    &vulnerability::Vulnerability,
 ];
 
 /// The problem with this JSON name or crate name.

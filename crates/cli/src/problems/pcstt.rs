@@ -7,6 +7,7 @@ use robnet_steiner::stp;
 
 use super::{Class, Problem};
 use crate::args::InstanceArgs;
+use crate::drawing::{Drawing, Role, Style};
 use crate::failure::Failure;
 use crate::input::{Input, Source};
 use crate::report::{Report, counted, number, percent};
@@ -81,6 +82,38 @@ impl Problem for Pcstt {
             report.list("customers left out", customers.filter(|&node| !in_tree[node]).map(node_name));
         }
         report.list("edges", solution.edges.iter().map(edge_name));
+    }
+
+    fn schema() -> schemars::Schema {
+        schemars::schema_for!(Instance)
+    }
+
+    fn sketch(instance: &Instance) -> Option<Drawing> {
+        let mut drawing = Drawing::of(instance.network());
+        for (dot, _) in
+            drawing.nodes.iter_mut().zip(instance.network().nodes()).filter(|(_, node)| node.data.is_customer())
+        {
+            dot.role = Role("customer left out", Style::Missed);
+        }
+        for node in instance.required() {
+            (drawing.nodes[node].role, drawing.nodes[node].is_landmark) =
+                (Role("root or terminal", Style::Second), true);
+        }
+        Some(drawing)
+    }
+
+    fn mark(instance: &Instance, solution: &Solution, drawing: &mut Drawing) {
+        for node in solution.nodes.iter().filter_map(|id| instance.network().position(id)) {
+            let dot = &mut drawing.nodes[node];
+            dot.role = match dot.role.1 {
+                Style::Missed => Role("customer served", Style::Second),
+                Style::Background => Role("junction", Style::Main),
+                _ => dot.role,
+            };
+        }
+        drawing.mark_edges(solution.edges.iter().copied(), Role("tree", Style::Main));
+        drawing
+            .mark_edges(solution.deviating_edges.iter().copied(), Role("tree, dearer in the worst case", Style::Alert));
     }
 
     fn classes() -> Vec<Class> {

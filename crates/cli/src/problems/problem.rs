@@ -1,15 +1,18 @@
 //! What the commands need from a problem crate.
 
 use robnet_core::{Error, Outcome, RunOptions, SolveMethod};
+use schemars::Schema;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::Class;
-use crate::args::InstanceArgs;
+use crate::args::{InstanceArgs, SolverArgs, Target};
 use crate::commands::solve::{Answer, Request};
-use crate::commands::{convert, methods, solve, verify};
+use crate::commands::sweep::Point;
+use crate::commands::{convert, methods, schema, solve, sweep, verify};
+use crate::drawing::Drawing;
 use crate::failure::Failure;
-use crate::input::{Document, Input, ReaderFlag, Source};
+use crate::input::{Document, Headerless, Input, ReaderFlag, Source};
 use crate::report::Report;
 
 /// Joins a problem crate to the commands.
@@ -71,6 +74,27 @@ pub trait Problem: Sync + 'static {
         Err(Failure::Usage(format!("{} instances are JSON, and this is not", Self::PACKAGE)).about(&input.source.name))
     }
 
+    /// The columns of its edge and node tables, if they may come without a header.
+    const HEADERLESS: Option<Headerless> = None;
+
+    /// The JSON Schema of an instance.
+    fn schema() -> Schema {
+        Schema::default()
+    }
+
+    /// The instance's graph, for pictures and exports; none if it has no graph.
+    fn sketch(_instance: &Self::Instance) -> Option<Drawing> {
+        None
+    }
+
+    /// Marks `solution` on what [`sketch`](Self::sketch) gave.
+    fn mark(_instance: &Self::Instance, _solution: &Self::Solution, _drawing: &mut Drawing) {}
+
+    /// A compact mixed-integer model of `instance`.
+    fn compact_mps(_instance: &Self::Instance) -> Result<String, Failure> {
+        Err(Failure::Usage(format!("{} has no compact model to write", Self::PACKAGE)))
+    }
+
     /// Applies `--cost-deviation`.
     fn with_cost_deviation(_instance: Self::Instance, _share: f64) -> Result<Self::Instance, Failure> {
         Err(Failure::Usage(format!("does not apply to {}", Self::PACKAGE)))
@@ -89,7 +113,16 @@ pub trait AnyProblem: Sync {
     fn recognises(&self, source: &Source, args: &InstanceArgs) -> bool;
     fn classes(&self) -> Vec<Class>;
     fn list_methods(&self) -> String;
-    fn convert(&self, input: &Input) -> Result<String, Failure>;
+    fn has_headerless_tables(&self) -> bool;
+    fn schema(&self) -> Schema;
+    fn convert(&self, input: &Input, target: Target) -> Result<String, Failure>;
+    fn solve_point(
+        &self,
+        document: &Document,
+        value: f64,
+        solver: &SolverArgs,
+        run: RunOptions,
+    ) -> Result<Point, Failure>;
     fn solve(&self, input: &Input, request: &Request) -> Result<Answer, Failure>;
     fn verify(&self, input: &Input, result: &Document, result_name: &str) -> Result<f64, Failure>;
 }
@@ -115,8 +148,26 @@ impl<P: Problem> AnyProblem for P {
         methods::list::<P>()
     }
 
-    fn convert(&self, input: &Input) -> Result<String, Failure> {
-        convert::convert::<P>(input)
+    fn has_headerless_tables(&self) -> bool {
+        P::HEADERLESS.is_some()
+    }
+
+    fn schema(&self) -> Schema {
+        schema::schema::<P>()
+    }
+
+    fn solve_point(
+        &self,
+        document: &Document,
+        value: f64,
+        solver: &SolverArgs,
+        run: RunOptions,
+    ) -> Result<Point, Failure> {
+        sweep::solve_point::<P>(document, value, solver, run)
+    }
+
+    fn convert(&self, input: &Input, target: Target) -> Result<String, Failure> {
+        convert::convert::<P>(input, target)
     }
 
     fn solve(&self, input: &Input, request: &Request) -> Result<Answer, Failure> {

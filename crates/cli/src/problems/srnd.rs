@@ -7,6 +7,7 @@ use srnd::{Instance, Method, Options, Solution, Uncertainty, sndlib};
 
 use super::{Class, Problem};
 use crate::args::InstanceArgs;
+use crate::drawing::{Drawing, Role, Style};
 use crate::failure::Failure;
 use crate::input::{Input, ReaderFlag, Source};
 use crate::output;
@@ -61,6 +62,35 @@ impl Problem for Srnd {
             format!("{source} – {target}: {}", number(capacities[edge]))
         };
         report.list("capacities", used.iter().map(entry));
+    }
+
+    fn schema() -> schemars::Schema {
+        schemars::schema_for!(Instance)
+    }
+
+    fn compact_mps(instance: &Instance) -> Result<String, Failure> {
+        Ok(srnd::compact_mps(instance)?)
+    }
+
+    fn sketch(instance: &Instance) -> Option<Drawing> {
+        let mut drawing = Drawing { amount_name: "capacity", ..Drawing::of(instance.network()) };
+        for (node, (dot, record)) in drawing.nodes.iter_mut().zip(instance.network().nodes()).enumerate() {
+            let has_traffic = match instance.uncertainty() {
+                Uncertainty::Scenarios(list) => list.iter().any(|balances| balances[node] != 0.0),
+                _ => record.data != srnd::Node::default(),
+            };
+            dot.role = if has_traffic { Role("supply or demand", Style::Second) } else { Role::UNUSED };
+        }
+        Some(drawing)
+    }
+
+    fn mark(_: &Instance, solution: &Solution, drawing: &mut Drawing) {
+        for (edge, &capacity) in
+            drawing.edges.iter_mut().zip(&solution.capacities).filter(|(_, capacity)| **capacity > 0.0)
+        {
+            (edge.role, edge.amount) = (Role("built", Style::Main), Some(capacity));
+        }
+        drawing.mark_ends(Role("junction", Style::Main));
     }
 
     fn classes() -> Vec<Class> {

@@ -4,33 +4,28 @@ use std::io::Write;
 
 use approx::assert_relative_eq;
 use flate2::{Compression, write::GzEncoder};
-use serde_json::{Value, json};
+use serde_json::json;
 
-use crate::{SMALL, TOWN, project_root, read, robnet, robnet_with_input};
+use crate::{SMALL, Scratch, TOWN, known_cases, read, robnet, robnet_with_input};
 
 #[test]
 fn every_known_case_is_solved_and_verified() {
-    let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("instance.json");
-    let path = path.to_str().unwrap();
-    for listing in project_root().join("fixtures/cases").read_dir().unwrap() {
-        for line in std::fs::read_to_string(listing.unwrap().path()).unwrap().lines() {
-            let case: Value = serde_json::from_str(line).unwrap();
-            std::fs::write(path, case["instance"].to_string()).unwrap();
-            let solved = robnet(&["solve", path, "--json"]);
-            let (result, name) = (solved.json(), &case["name"]);
-            assert_eq!((&result["status"], solved.stderr.as_str()), (&case["status"], ""), "{name}");
-            assert_eq!(result["problem"], case["instance"]["problem"], "{name}");
-            if let Some(known) = case["objective"].as_f64() {
-                for key in ["objective", "bound"] {
-                    assert_relative_eq!(result[key].as_f64().unwrap(), known, epsilon = 2e-6, max_relative = 1e-7);
-                }
-                assert_eq!(robnet_with_input(&["verify", path, "-"], &solved.stdout).code, Some(0), "{name}");
+    let scratch = Scratch::new();
+    for case in known_cases() {
+        let path = &scratch.write("instance.json", case["instance"].to_string());
+        let solved = robnet(&["solve", path, "--json"]);
+        let (result, name) = (solved.json(), &case["name"]);
+        assert_eq!((&result["status"], solved.stderr.as_str()), (&case["status"], ""), "{name}");
+        assert_eq!(result["problem"], case["instance"]["problem"], "{name}");
+        if let Some(known) = case["objective"].as_f64() {
+            for key in ["objective", "bound"] {
+                assert_relative_eq!(result[key].as_f64().unwrap(), known, epsilon = 2e-6, max_relative = 1e-7);
             }
-            let converted = robnet(&["convert", path]);
-            let report = robnet_with_input(&["solve", "-"], converted.text());
-            assert!(report.text().contains(case["status"].as_str().unwrap()), "{name}");
+            assert_eq!(robnet_with_input(&["verify", path, "-"], &solved.stdout).code, Some(0), "{name}");
         }
+        let converted = robnet(&["convert", path]);
+        let report = robnet_with_input(&["solve", "-"], converted.text());
+        assert!(report.text().contains(case["status"].as_str().unwrap()), "{name}");
     }
 }
 
@@ -86,14 +81,12 @@ fn verify_rejects_a_tampered_tree() {
 
 #[test]
 fn an_output_file_is_replaced_whole_or_not_at_all() {
-    let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("result.json");
-    let out = path.to_str().unwrap();
-    std::fs::write(out, "precious").unwrap();
+    let scratch = Scratch::new();
+    let out = &scratch.write("result.json", "precious");
     robnet(&["solve", SMALL, "-o", out, "--set", "root=99"]).assert_refused(2, "root: `99` is not a node");
     assert_eq!(read(out), "precious");
     assert_eq!(robnet(&["solve", SMALL, "-o", out, "--json"]).text(), read(out));
-    assert_eq!(folder.path().read_dir().unwrap().count(), 1);
+    assert_eq!(scratch.0.path().read_dir().unwrap().count(), 1);
     robnet(&["solve", out, "-o", out]).assert_refused(2, "would overwrite the instance");
     robnet(&["solve", SMALL, "-o", &format!("{out}/no/such.json")]).assert_refused(2, "cannot write here");
 }

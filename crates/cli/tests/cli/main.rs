@@ -2,8 +2,12 @@
 
 mod contract;
 mod errors;
+mod manual;
+mod mutations;
+mod outputs;
 mod stopping;
 mod stored;
+mod tables;
 
 use std::io::Write;
 use std::path::PathBuf;
@@ -13,6 +17,8 @@ use serde_json::Value;
 
 const TOWN: &str = "examples/fibre-town.json";
 const SMALL: &str = "examples/small.stp";
+const EDGES: &str = "examples/villages-edges.csv";
+const NODES: &str = "examples/villages-nodes.csv";
 
 fn project_root() -> PathBuf {
     PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../..")
@@ -20,6 +26,40 @@ fn project_root() -> PathBuf {
 
 fn read(path: &str) -> String {
     std::fs::read_to_string(project_root().join(path)).unwrap()
+}
+
+/// A folder for a test's own files.
+struct Scratch(tempfile::TempDir);
+
+impl Scratch {
+    fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    fn path(&self, name: &str) -> String {
+        self.0.path().join(name).to_str().unwrap().to_owned()
+    }
+
+    /// Returns the file's path.
+    fn write(&self, name: &str, content: impl AsRef<[u8]>) -> String {
+        std::fs::write(self.path(name), content).unwrap();
+        self.path(name)
+    }
+}
+
+/// Every known case of every problem, with its name, instance, status and objective.
+fn known_cases() -> Vec<Value> {
+    let mut listings: Vec<PathBuf> =
+        project_root().join("fixtures/cases").read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    listings.sort();
+    let cases = |listing| {
+        std::fs::read_to_string(listing)
+            .unwrap()
+            .lines()
+            .map(|line| serde_json::from_str(line).unwrap())
+            .collect::<Vec<_>>()
+    };
+    listings.iter().flat_map(cases).collect()
 }
 
 /// Starts the command in the project's root, with all three streams piped.

@@ -1,26 +1,21 @@
 //! A time limit and Ctrl-C both return the best tree with a bound.
 
-use std::path::Path;
-
 use itertools::Itertools;
 
-use crate::{Ran, robnet, robnet_with_input, start};
+use crate::{Ran, Scratch, robnet, robnet_with_input, start};
 
 /// Writes a Steiner problem on the 10-cube, which no known method solves in hours.
-fn write_hypercube(folder: &Path) -> String {
+fn write_hypercube(scratch: &Scratch) -> String {
     let edges = (0..1024).cartesian_product(0..10).filter(|(node, bit)| node >> bit & 1 == 0);
     let edges = edges
         .map(|(node, bit)| format!("E {} {} {}", node + 1, node + (1 << bit) + 1, 100 + (node * 7 + bit) % 11))
         .join("\n");
     let terminals =
         (0..1024u32).filter(|node| node.count_ones() % 2 == 0).map(|node| format!("T {}", node + 1)).join("\n");
-    let path = folder.join("cube.gr");
-    std::fs::write(
-        &path,
+    scratch.write(
+        "cube.gr",
         format!("SECTION Graph\nNodes 1024\n{edges}\nEND\nSECTION Terminals\n{terminals}\nEND\nEOF\n"),
     )
-    .unwrap();
-    path.to_str().unwrap().to_owned()
 }
 
 fn assert_stopped_with_a_tree(ran: &Ran, path: &str, reason: &str) {
@@ -32,8 +27,8 @@ fn assert_stopped_with_a_tree(ran: &Ran, path: &str, reason: &str) {
 
 #[test]
 fn a_time_limit_returns_a_connected_tree() {
-    let folder = tempfile::tempdir().unwrap();
-    let path = write_hypercube(folder.path());
+    let scratch = Scratch::new();
+    let path = write_hypercube(&scratch);
     for limit in ["0", "0.3"] {
         assert_stopped_with_a_tree(&robnet(&["solve", &path, "--json", "--time-limit", limit]), &path, "time-limit");
     }
@@ -52,8 +47,8 @@ fn a_limit_during_reading_exits_with_3() {
 fn an_interrupt_returns_a_connected_tree() {
     use std::io::Write;
 
-    let folder = tempfile::tempdir().unwrap();
-    let path = write_hypercube(folder.path());
+    let scratch = Scratch::new();
+    let path = write_hypercube(&scratch);
     let mut child = start(&["solve", "-", "--json"]);
     // More than a pipe holds, so the write ends only once the command reads, with its handler in place.
     let padded = crate::read(&path) + &"\n".repeat(300_000);

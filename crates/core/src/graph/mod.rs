@@ -5,6 +5,7 @@
 //! are a fault of the caller and panic.
 
 mod adjacency;
+mod blocks;
 mod max_flow;
 mod near_pairs;
 mod shortest_path;
@@ -15,6 +16,7 @@ use petgraph::EdgeType;
 use petgraph::graph::{Graph, IndexType};
 
 pub use adjacency::{Adjacency, Step};
+pub use blocks::{Block, blocks};
 pub use max_flow::MaxFlow;
 pub use near_pairs::near_pairs;
 pub use shortest_path::ShortestPaths;

@@ -6,6 +6,7 @@
 
 mod envelope;
 mod records;
+mod schema;
 mod split;
 
 pub use envelope::{Envelope, FORMAT_VERSION, InstanceFile};

@@ -1,6 +1,5 @@
 //! Shrinks the graph and splits it into pieces whose regrets add up.
 
-mod blocks;
 mod clusters;
 
 use itertools::Itertools;
@@ -38,7 +37,7 @@ pub fn reduce(whole: Piece, options: &Options, monitor: &Monitor) -> Reduced {
         if piece.node_count == 1 {
             continue;
         }
-        let splits = [blocks::split, clusters::split].into_iter().take_while(|_| may_split());
+        let splits = [split_into_blocks, clusters::split].into_iter().take_while(|_| may_split());
         if let Some(parts) = splits.map(|split| split(&piece, &mut numbers)).find(|parts| parts.len() > 1) {
             pending.extend(parts);
         } else if piece.edge_count() < edge_count {
@@ -99,4 +98,10 @@ fn without_dominated_choices(piece: Piece) -> Piece {
         }
     }
     if kept.contains(&false) { piece.restricted(&kept) } else { piece }
+}
+
+/// A spanning tree is any choice of one tree in each biconnected block.
+fn split_into_blocks(piece: &Piece, numbers: &mut [Option<u32>]) -> Vec<Piece> {
+    let blocks = robnet_core::graph::blocks(piece.node_count, &piece.ends);
+    blocks.into_iter().map(|block| piece.minor(block.edges, |node| node, numbers)).collect()
 }

@@ -31,11 +31,12 @@ impl Problem for Checked<'_> {
     }
 }
 
-pub(crate) fn solve(block: &Block, design: &mut Design, options: &Options, monitor: &Monitor) -> Result<(), Error> {
-    let most = MOST_FLOWS / block.edge_count();
+/// The model and its number of scenarios. None if the monitor says stop.
+pub(crate) fn formulate(block: &Block, monitor: &Monitor) -> Result<Option<(Model, usize)>, Error> {
+    let most = MOST_FLOWS / block.edge_count().max(1);
     let scenarios = vertices::of(&block.demand, most, monitor);
     if monitor.should_stop() {
-        return Ok(());
+        return Ok(None);
     }
     let too_many = format!("takes at most {most} scenarios or vertices on {} edges; use `cut-set`", block.edge_count());
     let scenarios = scenarios.ok_or_else(|| Error::does_not_fit(Method::Flow, too_many))?;
@@ -54,13 +55,18 @@ pub(crate) fn solve(block: &Block, design: &mut Design, options: &Options, monit
             model.add_row(Row::equal(edges.flat_map(|edge| net_outflow(block, node, edge, flows[edge])), balance));
         }
     }
+    Ok(Some((model, scenarios.len())))
+}
+
+pub(crate) fn solve(block: &Block, design: &mut Design, options: &Options, monitor: &Monitor) -> Result<(), Error> {
+    let Some((model, scenarios)) = formulate(block, monitor)? else { return Ok(()) };
     let mut settings = Settings::default();
     settings.lower_bound = design.bound;
     settings.generic_cuts = options.uses(options.gomory);
     settings.node_limit = options.node_limit.unwrap_or(u64::MAX);
     let search = Search::new(&model, &settings).start(design.capacities.clone(), block.cost(&design.capacities));
     let outcome = search.run(&mut Checked { block, oracle: Oracle::new(block, options), monitor }, monitor)?.outcome;
-    design.statistics.count("scenarios", scenarios.len() as u64);
+    design.statistics.count("scenarios", scenarios as u64);
     adopt(block, design, outcome);
     Ok(())
 }

@@ -6,13 +6,16 @@ use robnet_core::{Outcome, SolveMethod, Statistics, Status, StopReason};
 use serde::Serialize;
 
 use super::Request;
+use crate::drawing::Drawing;
 use crate::failure::Failure;
-use crate::output::to_json;
+use crate::output::{Format, OutputFile, flattened, to_json};
 use crate::problems::Problem;
 use crate::report::{Report, number, percent};
 
 pub struct Answer {
     pub json: String,
+    /// The content of each output file; empty if the instance was never read.
+    pub files: Vec<String>,
     /// Present unless the user asked for JSON.
     pub report: Option<String>,
     /// False if the run ended with neither a solution nor a proof.
@@ -38,6 +41,7 @@ impl Answer {
         instance: &P::Instance,
         method: P::Method,
         outcome: &Outcome<P::Solution>,
+        mut drawing: Option<Drawing>,
         request: &Request,
     ) -> Result<Self, Failure> {
         let report = || {
@@ -56,7 +60,23 @@ impl Answer {
             }
             report
         };
-        Self::of(Some(P::name(instance)), Some(method.name()), outcome, request, report)
+        let mut answer = Self::of(Some(P::name(instance)), Some(method.name()), outcome, request, report)?;
+        if let (Some(drawing), Some(solution)) = (&mut drawing, &outcome.solution) {
+            P::mark(instance, solution, drawing);
+        }
+        let objective =
+            outcome.objective.map(|objective| format!(", objective {}", number(objective))).unwrap_or_default();
+        let heading = [P::describe(instance), format!("{}{objective}", outcome.status)];
+        let content = |file: &OutputFile| match (file.format, &drawing) {
+            (Format::Csv, Some(drawing)) => drawing.to_csv(),
+            (Format::Csv, None) => flattened(&serde_json::to_value(&outcome.solution).unwrap_or_default()),
+            (Format::Graphml, Some(drawing)) => Ok(drawing.to_graphml()),
+            (Format::Dot, Some(drawing)) => Ok(drawing.to_dot()),
+            (Format::Svg, Some(drawing)) => Ok(drawing.to_svg(&heading)),
+            _ => Ok(answer.json.clone()),
+        };
+        answer.files = request.files.iter().map(content).collect::<Result<_, _>>()?;
+        Ok(answer)
     }
 
     /// The answer when a limit struck while the instance was still being read.
@@ -64,7 +84,7 @@ impl Answer {
         let mut outcome = Outcome::<()>::unknown(f64::INFINITY);
         outcome.stopped_by = Some(reason);
         outcome.statistics.seconds = request.start.elapsed().as_secs_f64();
-        Self::of(None, request.args.method.as_deref(), &outcome, request, || {
+        Self::of(None, request.args.solver.method.as_deref(), &outcome, request, || {
             let mut report = Report::default();
             report.line("problem", "not yet read");
             summarise(&outcome, &mut report);
@@ -91,7 +111,7 @@ impl Answer {
             statistics: &outcome.statistics,
         })?;
         let report = (!request.args.json).then(|| report().to_string());
-        Ok(Self { json, report, is_conclusive: outcome.status != Status::Unknown })
+        Ok(Self { json, files: Vec::new(), report, is_conclusive: outcome.status != Status::Unknown })
     }
 }
 

@@ -7,27 +7,28 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
-use robnet_core::{CancelFlag, RunOptions, SolveMethod, StopReason};
+use robnet_core::{CancelFlag, RunOptions, StopReason};
 
 pub use answer::Answer;
 
-use crate::args::{Assignment, SolveArgs};
+use crate::args::SolveArgs;
 use crate::failure::Failure;
-use crate::input::{self, Input, Source};
-use crate::output::{self, OutputFile, ProgressLine};
+use crate::input::{Input, Source};
+use crate::output::{self, Format, OutputFile, ProgressLine};
 use crate::problems::Problem;
 
 const TICK: Duration = Duration::from_millis(100);
 /// How long reading may go on after a limit. A small file then still gets a first solution.
 const READING_GRACE: Duration = Duration::from_millis(400);
 /// Solvers recurse at most once per node or edge; the stack is only reserved, not used.
-const STACK_BYTES: usize = 256 << 20;
+pub const STACK_BYTES: usize = 256 << 20;
 
 /// One call of `robnet solve`.
 pub struct Request {
     args: SolveArgs,
     start: Instant,
     run: RunOptions,
+    files: Vec<OutputFile>,
     is_read: AtomicBool,
 }
 
@@ -46,25 +47,24 @@ impl Request {
 }
 
 pub fn run(args: SolveArgs, start: Instant) -> Result<(), Failure> {
-    let inputs = [&args.instance.file].into_iter().chain(&args.instance.nodes).chain(&args.instance.demands);
-    let file = args.output.as_deref().map(|path| OutputFile::check(path, inputs)).transpose()?;
+    let files = OutputFile::check_all(&args.output, &args.instance, &Format::ALL)?;
     let progress = ProgressLine::new();
     let mut run = RunOptions::default();
-    run.time_limit = args.time_limit.map(Duration::from_secs_f64);
-    (run.gap, run.threads, run.seed) = (args.gap, args.threads, args.seed);
+    run.time_limit = args.solver.time_limit.map(Duration::from_secs_f64);
+    (run.gap, run.threads, run.seed) = (args.solver.gap, args.threads, args.solver.seed);
     run.progress = progress.callback();
     cancel_on_interrupt(run.cancel.clone());
-    let request = Arc::new(Request { args, start, run, is_read: AtomicBool::new(false) });
+    let request = Arc::new(Request { args, start, run, files, is_read: AtomicBool::new(false) });
 
     let answer = watch(&request, progress)?;
-    // Try both, so that a full disk or a closed pipe does not lose the answer.
-    let written = file.map_or(Ok(()), |file| file.write(&answer.json));
+    // Try all, so that a full disk or a closed pipe does not lose the answer.
+    let written: Vec<_> = request.files.iter().zip(&answer.files).map(|(file, text)| file.write(text)).collect();
     output::print(answer.report.as_ref().unwrap_or(&answer.json))?;
-    written?;
+    written.into_iter().collect::<Result<(), _>>()?;
     if answer.is_conclusive { Ok(()) } else { Err(Failure::NoSolution) }
 }
 
-fn cancel_on_interrupt(cancel: CancelFlag) {
+pub fn cancel_on_interrupt(cancel: CancelFlag) {
     let first = OnceLock::new();
     let installed = ctrlc::set_handler(move || {
         // Wrappers such as `timeout` deliver one interrupt twice, so only a later one aborts.
@@ -113,15 +113,15 @@ fn read_and_solve(request: &Request) -> Result<Answer, Failure> {
 }
 
 pub fn solve<P: Problem>(input: &Input, request: &Request) -> Result<Answer, Failure> {
-    let args = &request.args;
-    let method = args.method.as_deref().map_or(Ok(P::Method::default()), P::Method::from_name)?;
-    if args.option.iter().any(|option| option.key == "method") {
-        return Err(Failure::Usage("--option: choose the method with --method".to_owned()));
-    }
-    let switches = [&args.option[..], &[Assignment::new("method", method.name())]].concat();
-    let options = input::parse(&switches).map_err(|failure| failure.about("--option"))?;
+    let (method, options) = request.args.solver.options::<P>()?;
     let instance = input.load::<P>()?;
+    let wants = |formats: &[Format]| request.files.iter().any(|file| formats.contains(&file.format));
+    let needs_graph = wants(&[Format::Graphml, Format::Dot, Format::Svg]);
+    let drawing = (needs_graph || wants(&[Format::Csv])).then(|| P::sketch(&instance)).flatten();
+    if needs_graph && drawing.is_none() {
+        return Err(Failure::Usage("this instance has no graph to draw or export; write .json or .csv".to_owned()));
+    }
     request.is_read.store(true, Ordering::Relaxed);
     let outcome = P::solve(&instance, options, request.remaining())?;
-    Answer::new::<P>(&instance, method, &outcome, request)
+    Answer::new::<P>(&instance, method, &outcome, drawing, request)
 }

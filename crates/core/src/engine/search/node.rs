@@ -143,6 +143,12 @@ impl<P: Problem> Run<'_, P> {
         self.incumbent.prunes(self.domain.bound)
     }
 
+    /// Whether the node's bound is further below the incumbent than the LP's tolerance can explain.
+    fn falls_short_of_incumbent(&self) -> bool {
+        let (target, bound) = (self.incumbent.target(), self.domain.bound);
+        target - bound.value > 10.0 * TOLERANCE * target.abs() + bound.noise
+    }
+
     /// Why the cut loop has to end at once, if it has to.
     fn early_end(&self) -> Option<Step> {
         if self.is_pruned() {
@@ -208,6 +214,8 @@ impl<P: Problem> Run<'_, P> {
         Ok(Step::End(match self.split_anywhere() {
             Some(children) => Fate::Split(children),
             None if objection == Objection::Numerical => self.settle_leaf()?,
+            // With no integer variable, only the LP's bound vouches for the point.
+            None if accepted && self.integers.is_empty() && self.falls_short_of_incumbent() => Fate::Abandoned,
             None => Fate::Closed,
         }))
     }
