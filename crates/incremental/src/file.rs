@@ -9,6 +9,7 @@ use crate::instance::FAMILIES;
 use crate::{Instance, PROBLEM};
 
 robnet_nominal::instance_file! {
+    #[derive(schemars::JsonSchema)]
     pub(crate) struct File;
     struct Keys {
         recovery: f64,

@@ -6,6 +6,7 @@ use robnet_core::{Error, check};
 use robnet_nominal::recourse::{Choice, Distance, Encoding, Problem, Recovery};
 use robnet_nominal::uncertainty::{CostSet, Uncertainty};
 use robnet_nominal::{Family, Nominal};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::file::File;
@@ -32,7 +33,7 @@ pub enum Task {
 }
 
 /// A nominal problem with first-stage costs, a recovery limit and a budget, all 0 to begin with.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(try_from = "Envelope<File>", into = "Envelope<File>")]
 pub struct Instance {
     pub(crate) name: Option<String>,

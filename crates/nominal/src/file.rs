@@ -2,6 +2,7 @@
 
 use robnet_core::network::{EdgeRecord, Network, NodeRecord};
 use robnet_core::{Error, NodeId, check};
+use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::nominal::{Element, Family, Graph, Node, Nominal};
@@ -10,6 +11,7 @@ use crate::set::{Constraint, FeasibleSet, Relation};
 /// Declares the serde struct of an instance that consists of a nominal problem and further keys.
 ///
 /// The three structs are the file, the problem's own top-level keys and its own keys of an element.
+/// An attribute of the file, such as `#[derive(schemars::JsonSchema)]`, also goes on the record of an element.
 /// Absent keys take their type's default, and defaults are not written. The file gets
 /// `read(self, supported) -> Result<(Nominal, Keys, Vec<ElementKeys>), Error>` and its inverse `write`.
 ///
@@ -37,7 +39,7 @@ use crate::set::{Constraint, FeasibleSet, Relation};
 #[macro_export]
 macro_rules! instance_file {
     (
-        $visibility:vis struct $file:ident;
+        $(#[$attribute:meta])* $visibility:vis struct $file:ident;
         struct $keys:ident { $($(#[$key_attribute:meta])* $key:ident: $key_type:ty),* $(,)? }
         struct $own:ident { $($(#[$own_attribute:meta])* $own_key:ident: $own_type:ty),* $(,)? }
     ) => {
@@ -47,12 +49,12 @@ macro_rules! instance_file {
         #[derive(Debug, Clone, Default)]
         struct $own { $($own_key: $own_type),* }
 
-        $crate::instance_file!(@serde struct FileElement {
+        $crate::instance_file!(@serde $(#[$attribute])* struct FileElement {
             cost: Option<f64>, profit: Option<f64>, deviation: f64, weight: Option<f64>, capacity: Option<f64>,
             $($(#[$own_attribute])* $own_key: $own_type,)*
         });
 
-        $crate::instance_file!(@serde $visibility struct $file {
+        $crate::instance_file!(@serde $(#[$attribute])* $visibility struct $file {
             nominal: Option<$crate::Family>,
             $($(#[$key_attribute])* $key: $key_type,)*
             count: Option<$crate::file::Whole>,
@@ -94,8 +96,9 @@ macro_rules! instance_file {
             }
         }
     };
-    (@serde $visibility:vis struct $name:ident { $($(#[$attribute:meta])* $key:ident: $type:ty,)* }) => {
+    (@serde $(#[$outer:meta])* $visibility:vis struct $name:ident { $($(#[$attribute:meta])* $key:ident: $type:ty,)* }) => {
         #[derive(Default, PartialEq, ::serde::Serialize, ::serde::Deserialize)]
+        $(#[$outer])*
         #[serde(default)]
         $visibility struct $name {
             $($(#[$attribute])* #[serde(skip_serializing_if = "::robnet_core::json::is_default")] $key: $type),*
@@ -104,7 +107,7 @@ macro_rules! instance_file {
 }
 
 /// A count or an index in JSON. Unlike `usize` it accepts `2.0`, and its errors name the value.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, JsonSchema)]
 pub struct Whole(pub usize);
 
 impl Whole {
@@ -127,7 +130,7 @@ impl<'de> Deserialize<'de> for Whole {
 }
 
 #[doc(hidden)]
-#[derive(PartialEq, Serialize, Deserialize)]
+#[derive(PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct DenseRow {
     coefficients: Vec<f64>,

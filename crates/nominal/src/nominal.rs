@@ -7,13 +7,14 @@ use robnet_core::network::{EdgeRecord, Network};
 use robnet_core::petgraph::EdgeType;
 use robnet_core::petgraph::graph::{self, EdgeIndex, IndexType};
 use robnet_core::{Error, NodeId, check};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::matroid::Bases;
 use crate::set::{Assignments, Constraint, FeasibleSet, Knapsack, Paths, Program, Relation};
 
 /// The kinds of nominal problem; the key `nominal` of an instance.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Family {
@@ -42,7 +43,7 @@ impl Display for Family {
 }
 
 /// An item or an edge.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Element {
     /// The nominal cost; in a knapsack, minus the profit.
@@ -50,6 +51,7 @@ pub struct Element {
     /// How far the cost may rise.
     pub deviation: f64,
     /// The weight in a knapsack.
+    #[serde(skip_serializing_if = "is_default")]
     pub weight: f64,
     /// The upper bound in a flow or a linear program.
     pub capacity: Option<f64>,
@@ -78,7 +80,7 @@ impl Element {
 }
 
 /// The data of a node.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 #[non_exhaustive]
 pub struct Node {
@@ -112,6 +114,11 @@ impl Graph {
         element: impl FnMut(EdgeIndex<Ix>, &E) -> Element,
     ) -> Result<Self, Error> {
         Ok(Self { network: Network::from_graph(graph, |_, _| Node::default(), element)?, directed: Ty::is_directed() })
+    }
+
+    /// Whether the edges are arcs.
+    pub fn is_directed(&self) -> bool {
+        self.directed
     }
 
     /// The nodes and edges.

@@ -7,6 +7,7 @@ use robnet_core::budget::worst_case;
 #[cfg(feature = "lp")]
 use robnet_core::engine::{Lp, LpStatus, Model, Row, Var};
 use robnet_core::{Error, check};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::file::Whole;
@@ -35,7 +36,7 @@ pub enum Uncertainty {
 }
 
 /// What a budget limits; the key `budget_type`.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum BudgetType {

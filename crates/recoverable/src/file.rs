@@ -7,13 +7,14 @@ use robnet_nominal::file::Whole;
 use robnet_nominal::recourse::{Costs, Distance, Recovery};
 use robnet_nominal::uncertainty::{BudgetType, Uncertainty};
 use robnet_nominal::{Constraint, FeasibleSet};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::{Instance, Kind, PROBLEMS};
 
 type Matrix = Vec<Vec<f64>>;
 
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub(crate) struct File {
     #[serde(skip_serializing_if = "is_default")]
@@ -51,7 +52,7 @@ impl InstanceFile for File {
     const PROBLEMS: &'static [&'static str] = PROBLEMS;
 }
 
-#[derive(Default, PartialEq, Serialize, Deserialize)]
+#[derive(Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 struct ItemKeys {
     #[serde(skip_serializing_if = "is_default")]

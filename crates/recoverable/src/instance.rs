@@ -6,6 +6,7 @@ use robnet_core::{Error, check};
 use robnet_nominal::recourse::{Costs, Distance, Problem, Recovery};
 use robnet_nominal::uncertainty::Uncertainty;
 use robnet_nominal::{Assignments, Constraint, FeasibleSet, Knapsack, Program};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::file::File;
@@ -35,7 +36,7 @@ impl Kind {
 /// A feasible set of items with the costs of both stages, the recovery limit and the uncertainty.
 ///
 /// It starts with intervals, the distance [`Distance::Exclusion`] and no recovery. Items are numbered from 0.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(try_from = "Envelope<File>", into = "Envelope<File>")]
 pub struct Instance {
     pub(crate) name: Option<String>,

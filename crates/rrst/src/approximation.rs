@@ -46,13 +46,24 @@ pub(crate) fn proportional(solver: &mut Solver) -> Result<Option<f64>, Error> {
     Ok(is_proved.then(|| growths.fold(1.0, f64::max).min(1.0 / share).min(ratio(objective, without_amount))))
 }
 
-/// Gives an exact search its first solutions and bounds.
+/// Gives an exact search its first solutions and bounds. All are priced without recovery before any is evaluated,
+/// so that a run that is stopped early has a good one.
 #[cfg(feature = "lp")]
-pub(crate) fn try_scenarios(solver: &mut Solver) -> Result<(), Error> {
-    let mut scenarios = vec![solver.costs().first_scenario()];
-    scenarios.extend(solver.costs().uncertainty().is_polytope().then(|| spread_evenly(solver).0));
-    for scenario in scenarios {
-        best_for(solver, &scenario)?;
+pub(crate) fn try_scenarios(
+    instance: &Instance,
+    solver: &mut Solver,
+    monitor: &robnet_core::Monitor,
+) -> Result<(), Error> {
+    let costs = solver.costs().clone();
+    let mut pairs = Vec::from_iter(solver.anticipate(&costs.first_scenario())?.solution);
+    if costs.uncertainty().is_polytope() {
+        pairs.extend(solver.anticipate(&spread_evenly(solver).0)?.solution);
     }
-    solver.try_cautious()
+    // Raising every cost is beyond the budget, and so gives no bound.
+    let raised = costs.costs(&Scenario::Increases(costs.deviations().to_vec()));
+    if let Some(pair) = instance.problem.cheapest_pair(&raised, true, monitor)?.solution {
+        solver.offer_pair(pair.clone())?;
+        pairs.push(pair);
+    }
+    pairs.iter().try_for_each(|[initial, _]| if monitor.should_stop() { Ok(()) } else { solver.consider(initial) })
 }

@@ -7,12 +7,13 @@ use robnet_core::{Error, check};
 use robnet_nominal::file::Whole;
 use robnet_nominal::recourse::Costs;
 use robnet_nominal::uncertainty::{BudgetType, Uncertainty};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize, Serializer};
 
 use crate::instance::Structure;
 use crate::{Instance, MATROID_PROBLEM, TREE_PROBLEM};
 
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub(crate) struct File {
     recovery: Whole,
@@ -38,7 +39,7 @@ impl InstanceFile for File {
     const PROBLEMS: &'static [&'static str] = &[TREE_PROBLEM, MATROID_PROBLEM];
 }
 
-#[derive(PartialEq, Serialize, Deserialize)]
+#[derive(PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(tag = "type", rename_all = "kebab-case", deny_unknown_fields)]
 enum MatroidKeys {
     Uniform { rank: Whole },
@@ -46,7 +47,7 @@ enum MatroidKeys {
     Linear { prime: Whole },
 }
 
-#[derive(Default, PartialEq, Serialize, Deserialize)]
+#[derive(Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 struct ElementKeys {
     initial_cost: f64,
@@ -54,9 +55,9 @@ struct ElementKeys {
     cost: Option<f64>,
     #[serde(skip_serializing_if = "is_default")]
     deviation: Option<f64>,
-    #[serde(skip_serializing)]
+    #[serde(skip_serializing_if = "is_default")]
     lower: Option<f64>,
-    #[serde(skip_serializing)]
+    #[serde(skip_serializing_if = "is_default")]
     upper: Option<f64>,
     #[serde(skip_serializing_if = "is_default")]
     group: Option<Whole>,

@@ -11,6 +11,7 @@ use robnet_nominal::FeasibleSet;
 use robnet_nominal::matroid::{Bases, Matroid};
 use robnet_nominal::recourse::{Costs, Problem, Recovery};
 use robnet_nominal::uncertainty::Uncertainty;
+use schemars::JsonSchema;
 use serde::Deserialize;
 
 use crate::file::File;
@@ -30,8 +31,9 @@ pub(crate) enum Structure {
 ///
 /// It starts with intervals and no recovery. Elements are numbered from 0 in the order given. Loops and
 /// parallel edges are fine; a disconnected graph is infeasible.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Deserialize, JsonSchema)]
 #[serde(try_from = "Envelope<File>")]
+#[schemars(with = "Envelope<File>")]
 pub struct Instance {
     pub(crate) name: Option<String>,
     pub(crate) structure: Structure,

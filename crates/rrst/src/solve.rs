@@ -1,6 +1,6 @@
 //! Which steps make up each method.
 
-use robnet_core::{Error, Monitor, Outcome};
+use robnet_core::{Error, Monitor, Outcome, SolveMethod};
 use robnet_nominal::recourse::Solver;
 use robnet_nominal::uncertainty::Uncertainty;
 
@@ -9,7 +9,8 @@ use crate::{Instance, Method, Options, Solution, approximation, primal_dual};
 /// Finds the first stage with the best worst case, or the worst case of a fixed one.
 pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome<Solution>, Error> {
     let (monitor, method) = (Monitor::start(&options.run)?, options.method);
-    let mut solver = Solver::new(&instance.problem, options.reductions, &monitor);
+    let solver = Solver::new(&instance.problem, options.reductions, &monitor);
+    let mut solver = if method.is_exact() { solver } else { solver.with_accuracy(0.0) };
     let known = solver.costs().only_scenario().map(|scenario| solver.costs().costs(&scenario));
     check_fit(instance, method, known.is_some())?;
     let (mut guarantee, mut certificate) = (None, None);
@@ -32,7 +33,7 @@ pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome<Solution>
         (Method::ApproxNominal, _) => guarantee = approximation::nominal(instance, &mut solver)?,
         (Method::ApproxProportional, _) => guarantee = approximation::proportional(&mut solver)?,
         _ if solver.solve_if_simple()? => {}
-        _ => search(&mut solver, method)?,
+        _ => search(instance, &mut solver, method, &monitor)?,
     }
     Ok(solver.finish()?.map(|mut solution: Solution| {
         (solution.guarantee, solution.certificate) = (guarantee, certificate);
@@ -65,10 +66,10 @@ fn needs_lp(method: Method) -> Error {
 
 /// The exact search, from the first stages that are best for a few scenarios.
 #[cfg(feature = "lp")]
-fn search(solver: &mut Solver, method: Method) -> Result<(), Error> {
+fn search(instance: &Instance, solver: &mut Solver, method: Method, monitor: &Monitor) -> Result<(), Error> {
     use robnet_nominal::recourse::Stages;
 
-    approximation::try_scenarios(solver)?;
+    approximation::try_scenarios(instance, solver, monitor)?;
     if solver.costs().uncertainty().is_polytope() && method != Method::ScenarioGeneration {
         solver.branch_and_cut(&Stages::relaxed_recovery)
     } else {
@@ -77,6 +78,6 @@ fn search(solver: &mut Solver, method: Method) -> Result<(), Error> {
 }
 
 #[cfg(not(feature = "lp"))]
-fn search(_: &mut Solver, method: Method) -> Result<(), Error> {
+fn search(_: &Instance, _: &mut Solver, method: Method, _: &Monitor) -> Result<(), Error> {
     Err(needs_lp(method))
 }

@@ -9,6 +9,7 @@ use incremental::{Choice, Increase, Instance, Method, Options, Solution, Task};
 use robnet_core::{Error, Outcome, RunOptions};
 
 use super::{Class, Problem};
+use crate::drawing::Drawing;
 use crate::failure::Failure;
 use crate::report::{Report, counted, number};
 
@@ -47,11 +48,6 @@ impl Problem for Incremental {
     }
 
     fn report(instance: &Instance, solution: &Solution, _: f64, run: &RunOptions, report: &mut Report) {
-        let entries = |stage: &Choice| match stage {
-            Choice::Elements(elements) => stages::chosen(elements),
-            Choice::Values(values) => values.iter().copied().enumerate().filter(|entry| entry.1 > 0.0).collect(),
-            _ => Vec::new(),
-        };
         let certain = |run| Self::solve(&instance.clone().with_count(0), Options::default(), run).ok();
         let optimum = instance.has_budget().then(|| stages::nominal_optimum(run, certain)).flatten();
         stages::stages_of!(solution, entries).report(
@@ -59,6 +55,23 @@ impl Problem for Incremental {
             |element| instance.nominal().element_name(element),
             report,
         );
+    }
+
+    fn schema() -> schemars::Schema {
+        schemars::schema_for!(Instance)
+    }
+
+    fn sketch(instance: &Instance) -> Option<Drawing> {
+        let graph = instance.nominal().graph()?;
+        Some(Drawing { directed: graph.is_directed(), ..Drawing::of(graph.network()) })
+    }
+
+    fn mark(_: &Instance, solution: &Solution, drawing: &mut Drawing) {
+        stages::stages_of!(solution, entries).mark(drawing);
+        if let Choice::Values(flows) = &solution.initial {
+            drawing.amount_name = "flow";
+            drawing.edges.iter_mut().zip(flows).for_each(|(edge, &flow)| edge.amount = (flow > 0.0).then_some(flow));
+        }
     }
 
     fn classes() -> Vec<Class> {
@@ -71,5 +84,13 @@ impl Problem for Incremental {
 
     fn with_cost_deviation(instance: Instance, share: f64) -> Result<Instance, Failure> {
         Ok(instance.with_cost_deviation(share)?)
+    }
+}
+
+fn entries(stage: &Choice) -> Vec<(usize, f64)> {
+    match stage {
+        Choice::Elements(elements) => stages::chosen(elements),
+        Choice::Values(values) => values.iter().copied().enumerate().filter(|entry| entry.1 > 0.0).collect(),
+        _ => Vec::new(),
     }
 }

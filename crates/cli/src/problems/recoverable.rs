@@ -67,6 +67,10 @@ impl Problem for Recoverable {
         stages::stages_of!(solution, stages::chosen).report(optimum, name, report);
     }
 
+    fn schema() -> schemars::Schema {
+        schemars::schema_for!(Instance)
+    }
+
     fn classes() -> Vec<Class> {
         vec![
             Class::new("recoverable-knapsack", "Hradovich's random minimum knapsack", Knapsack::generate),

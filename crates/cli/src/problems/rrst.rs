@@ -9,6 +9,7 @@ use rrst::generate::{Partition, RandomGraph};
 use rrst::{Increase, Instance, Method, Options, Solution, Uncertainty};
 
 use super::{Class, Problem};
+use crate::drawing::{Drawing, Link};
 use crate::failure::Failure;
 use crate::report::{Report, counted};
 
@@ -64,6 +65,20 @@ impl Problem for Rrst {
         };
         let optimum = is_robust.then(|| stages::nominal_optimum(run, certain)).flatten();
         stages::stages_of!(solution, stages::chosen).report(optimum, name, report);
+    }
+
+    fn schema() -> schemars::Schema {
+        schemars::schema_for!(Instance)
+    }
+
+    fn sketch(instance: &Instance) -> Option<Drawing> {
+        let network = instance.network()?;
+        let link = |(ends, costs): (&[u32; 2], _)| Link::new(ends.map(|end| end as usize), &costs);
+        Some(Drawing { edges: network.ends().iter().zip(instance.costs()).map(link).collect(), ..Drawing::of(network) })
+    }
+
+    fn mark(_: &Instance, solution: &Solution, drawing: &mut Drawing) {
+        stages::stages_of!(solution, stages::chosen).mark(drawing);
     }
 
     fn classes() -> Vec<Class> {

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use robnet_core::{Outcome, RunOptions, Status};
 
 use super::Increase;
+use crate::drawing::{Drawing, Role, Style};
 use crate::report::{Report, number, percent};
 
 /// A solution with each stage as the values of the elements it uses.
@@ -46,6 +47,17 @@ pub fn nominal_optimum<S>(run: &RunOptions, solve: impl FnOnce(RunOptions) -> Op
 }
 
 impl Stages<'_> {
+    #[allow(dead_code, reason = "knapsacks and 0/1 programs have no graph")]
+    pub fn mark(&self, drawing: &mut Drawing) {
+        let (dropped, added, kept) =
+            (Role("dropped later", Style::Alert), Role("added later", Style::Later), Role("kept", Style::Main));
+        drawing.mark_edges(self.initial.iter().map(|entry| entry.0), dropped);
+        for &(edge, _) in &self.recovered {
+            drawing.edges[edge].role = if drawing.edges[edge].role == dropped { kept } else { added };
+        }
+        drawing.mark_ends(Role("node", Style::Main));
+    }
+
     pub fn report(&self, nominal_optimum: Option<f64>, name: impl Fn(usize) -> String, report: &mut Report) {
         report.line("first stage cost", number(self.costs[0]));
         report.line(

@@ -27,12 +27,8 @@ pub(super) fn separate(node_count: usize, ends: &[[u32; 2]], values: &[f64], mon
     let support = Support::new(node_count, ends, values);
     let core = support.peeled(vec![true; node_count]);
     let mut sets = support.overfull_groups(&core, NEGLIGIBLE);
-    if sets.is_empty() {
-        sets = support.overfull_groups(&core, 1.0 - NEGLIGIBLE);
-    }
-    if sets.is_empty() {
-        sets = support.overfull_by_cuts(&core, monitor);
-    }
+    sets.extend(support.overfull_groups(&core, 1.0 - NEGLIGIBLE));
+    sets.extend(support.overfull_by_cuts(&core, monitor));
     let row = |set: &Vec<usize>| {
         let inside = indicator(node_count, set);
         let (within, others): (Vec<usize>, Vec<usize>) =

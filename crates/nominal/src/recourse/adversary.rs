@@ -160,7 +160,7 @@ impl<'a> Adversary<'a> {
             Uncertainty::Count(count) => self.attack(*count)?,
             Uncertainty::Scenarios(scenarios) => self.try_each(scenarios)?,
             #[cfg(feature = "lp")]
-            Uncertainty::Amount(_) | Uncertainty::Polyhedral(..) => self.pool_replies()?,
+            Uncertainty::Amount(_) | Uncertainty::Polyhedral(..) => self.pool_replies(self.effort)?,
             #[cfg(not(feature = "lp"))]
             Uncertainty::Amount(_) | Uncertainty::Polyhedral(..) => return crate::needs_lp(),
         }

@@ -8,7 +8,7 @@ use robnet_core::{Error, Status};
 use super::judge::{Exact, Judge, search_judged};
 use super::mip::solve_lp;
 use super::stages::plan_at;
-use super::{Adversary, Plan, SecondStage, Solver, Stages};
+use super::{SecondStage, Solver, Stages};
 use crate::set::{FeasibleSet, Program};
 use crate::uncertainty::{Scenario, Uncertainty};
 
@@ -56,7 +56,7 @@ impl Solver<'_> {
     pub fn generate_scenarios(&mut self) -> Result<(), Error> {
         self.start_with_bound()?;
         let (mut stages, ceiling) = (Stages::new(self.problem, None), self.ceiling());
-        stages.rule_out(&stages.first().to_vec(), &self.problem.initial_costs, ceiling);
+        stages.rule_out_first(ceiling);
         let first = self.best.as_ref().map_or_else(|| self.costs.first_scenario(), |best| best.worst.scenario.clone());
         let first = self.costs.costs(&first);
         let sizes = first
@@ -211,23 +211,5 @@ impl Solver<'_> {
     pub fn relaxed_scenario(&self) -> Result<Option<Scenario>, Error> {
         let found = self.problem.saddle(&self.costs, None, f64::INFINITY, &Stages::relaxed_recovery, self.monitor)?;
         Ok(found.solution.map(|saddle| saddle.scenario))
-    }
-
-    /// Gives the adversary the scenario that is worst when the second stage need not be integral.
-    pub(super) fn hint_by_relaxation(&self, initial: &Plan, adversary: &mut Adversary) -> Result<(), Error> {
-        if adversary.is_done() {
-            return Ok(());
-        }
-        let ceiling = if self.has_rising_sums() { adversary.worst.upper } else { f64::INFINITY };
-        let found =
-            self.problem.saddle(&self.costs, Some(initial), ceiling, &Stages::relaxed_recovery, self.monitor)?;
-        let Some((saddle, value)) = found.solution.zip(found.objective) else { return Ok(()) };
-        if matches!(self.problem.set, FeasibleSet::Bases(_) | FeasibleSet::Continuous(_)) {
-            adversary.hint(&saddle.scenario)?;
-            adversary.cap(value);
-            Ok(())
-        } else {
-            adversary.peel(saddle.recovered, &saddle.scenario, value)
-        }
     }
 }

@@ -12,6 +12,7 @@
 
 mod adversary;
 mod attack;
+mod evaluation;
 #[cfg(feature = "lp")]
 mod generation;
 #[cfg(feature = "lp")]

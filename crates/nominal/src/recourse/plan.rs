@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 use robnet_core::Error;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::set::FeasibleSet;
@@ -94,7 +95,7 @@ impl Encoding for Vec<usize> {
 }
 
 /// A solution of a set that may be 0/1 or continuous.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(untagged, expecting = "a list of element indices, or of values")]
 #[non_exhaustive]
 pub enum Choice {

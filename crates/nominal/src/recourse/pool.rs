@@ -79,7 +79,7 @@ impl Pool<'_> {
 }
 
 impl Adversary<'_> {
-    pub(super) fn pool_replies(&mut self) -> Result<(), Error> {
+    pub(super) fn pool_replies(&mut self, most_solves: usize) -> Result<(), Error> {
         let (costs, base) = (self.costs, self.worst.reply.clone());
         let mut model = Model::new();
         let increases = costs.add_increases(&mut model);
@@ -95,7 +95,7 @@ impl Adversary<'_> {
         known.filter(|reply| least_cost(reply) <= ceiling).for_each(|reply| _ = pool.add(reply));
 
         let mut step = FIRST_STEP;
-        for _ in 0..self.effort {
+        for _ in 0..most_solves {
             if self.is_done() {
                 break;
             }

@@ -4,6 +4,7 @@ use std::fmt::Display;
 
 use itertools::Itertools;
 use robnet_core::{Error, Monitor, Outcome, Sense, Statistics, check};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Encoding, Plan, Reply};
@@ -12,7 +13,7 @@ use crate::sum;
 use crate::uncertainty::{CostSet, Uncertainty};
 
 /// How the change from the first stage to the second is measured.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Distance {
@@ -53,7 +54,7 @@ impl Recovery {
 }
 
 /// The costs of one element, none of them negative.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Costs {
     /// What it costs in the first stage.

@@ -144,7 +144,7 @@ impl Ranges<'_> {
     fn search_range(&self, range: &mut Range, decided: &[Option<bool>], judge: &mut dyn Judge) -> Result<bool, Error> {
         let mut stages = Stages::new(self.problem, None);
         stages.decide(decided);
-        stages.rule_out(&stages.first().to_vec(), &self.problem.initial_costs, judge.ceiling());
+        stages.rule_out_first(judge.ceiling());
         let second = (self.second_stage)(&mut stages);
         stages.rule_out(&second.recovered, self.costs.nominal(), judge.ceiling());
         let shared = stages.model.var_count();

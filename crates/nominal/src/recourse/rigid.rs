@@ -23,7 +23,7 @@ impl Solver<'_> {
         match *self.costs.uncertainty() {
             _ if self.verdict.is_some() => {}
             Uncertainty::Amount(amount) => {
-                bound = bound.min(amount + self.offer_cheapest(&self.costs.nominal().to_vec())?)
+                bound = bound.min(amount + self.offer_cheapest(self.problem.costs.nominal())?)
             }
             Uncertainty::Count(count) => bound = self.search_thresholds(count)?,
             _ => {}
@@ -41,7 +41,7 @@ impl Solver<'_> {
 
     fn search_thresholds(&mut self, count: usize) -> Result<f64, Error> {
         let (problem, monitor) = (self.problem, self.monitor);
-        let known = self.offer_cheapest(&self.costs.nominal().to_vec())?;
+        let known = self.offer_cheapest(self.problem.costs.nominal())?;
         let most_chosen = problem.set.cardinality().unwrap_or(usize::MAX);
         let thresholds = [Thresholds::new(self.costs.deviations().iter().copied(), count as f64, most_chosen)];
         let min_max = MinMax { problem, costs: &self.costs, monitor, best: Mutex::new((self.objective(), None)) };

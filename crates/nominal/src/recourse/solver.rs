@@ -5,19 +5,15 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 use robnet_core::{Error, Monitor, OPTIMALITY_TOLERANCE, Outcome, Sense, Statistics, Status};
 
-use super::{Adversary, Encoding, Plan, Problem, Reply, Solution, WorstCase};
+use super::{Encoding, Plan, Problem, Reply, Solution, WorstCase};
 use crate::set::FeasibleSet;
-use crate::uncertainty::{CostSet, Scenario, Uncertainty};
+use crate::uncertainty::{CostSet, Scenario};
 
 /// The worst cases of this many earlier first stages are tried against the next.
 const REMEMBERED_SCENARIOS: usize = 4;
 /// Where an evaluation need not be exact, its LPs over replies times the elements stay below this.
 const EFFORT_TIMES_ELEMENTS: usize = 200_000;
 pub(super) const LEAST_EFFORT: usize = 30;
-/// With more elements, such guesses are left out if the relaxation can be had.
-const MOST_FOR_GUESSES: usize = 200;
-/// With more elements, the relaxation of a 0/1 set is too slow to be worth its scenario.
-const MOST_FOR_RELAXATION: usize = 50_000;
 
 /// Finds the cheapest second stage near a first under given costs, as [`Problem::reply`] does.
 pub type Replier<'a> = &'a dyn Fn(&Plan, &[f64], &Monitor) -> Result<Reply, Error>;
@@ -39,8 +35,8 @@ pub struct Solver<'a> {
     pub(super) costs: CostSet,
     pub(super) monitor: &'a Monitor,
     pub(super) reductions: bool,
-    replier: Option<Replier<'a>>,
-    accuracy: f64,
+    pub(super) replier: Option<Replier<'a>>,
+    pub(super) accuracy: f64,
     /// The most LPs over replies in one evaluation.
     pub(super) effort: usize,
     pub(super) best: Option<Candidate>,
@@ -49,7 +45,7 @@ pub struct Solver<'a> {
     pub(super) verdict: Option<Status>,
     /// A lower bound on the objective of each 0/1 first stage that has been evaluated.
     pub(super) evaluated: BTreeMap<Vec<usize>, f64>,
-    scenarios: Vec<Scenario>,
+    pub(super) scenarios: Vec<Scenario>,
     pub(super) statistics: Statistics,
 }
 
@@ -213,19 +209,6 @@ impl<'a> Solver<'a> {
         Ok(found)
     }
 
-    /// Evaluates the first stage that is best when every cost rises in full, which is often best under a large budget.
-    pub fn try_cautious(&mut self) -> Result<(), Error> {
-        if self.is_settled() || matches!(self.costs.uncertainty(), Uncertainty::Scenarios(_)) {
-            return Ok(());
-        }
-        let raised = self.costs.costs(&Scenario::Increases(self.costs.deviations().to_vec()));
-        let Some(pair) = self.problem.cheapest_pair(&raised, self.reductions, self.monitor)?.solution else {
-            return Ok(());
-        };
-        self.offer_pair(pair.clone())?;
-        self.consider(&pair[0])
-    }
-
     /// Solves the problem if it falls apart into easier ones, and says whether it does: when the first stage is
     /// given, when the adversary has one scenario, and with `reductions` when all recovery or none is allowed.
     pub fn solve_if_simple(&mut self) -> Result<bool, Error> {
@@ -289,57 +272,6 @@ impl<'a> Solver<'a> {
         self.scenarios.insert(0, scenario.clone());
         self.keep(initial.clone(), worst);
         Ok(scenario)
-    }
-
-    pub(super) fn reply(&self, initial: &Plan, costs: &[f64]) -> Result<Reply, Error> {
-        match self.replier {
-            Some(replier) => replier(initial, costs, self.monitor),
-            None => self.problem.reply(initial, costs, self.monitor),
-        }
-    }
-
-    /// Whether an LP with a continuous second stage is the quickest way to a bad scenario.
-    fn has_relaxation(&self) -> bool {
-        let set = &self.problem.set;
-        let pays = set.is_continuous()
-            || (!matches!(set, FeasibleSet::Paths(_)) && set.element_count() <= MOST_FOR_RELAXATION);
-        cfg!(feature = "lp") && self.reductions && pays && self.costs.uncertainty().is_polytope()
-    }
-
-    /// The worst case for `initial`, or any scenario whose best reply costs `enough`.
-    pub(super) fn worst_case(
-        &mut self,
-        initial: &Plan,
-        enough: f64,
-        clue: Option<(Scenario, f64)>,
-    ) -> Result<WorstCase, Error> {
-        let mut respond = |costs: &[f64]| self.reply(initial, costs);
-        let mut adversary =
-            Adversary::new(&self.costs, (initial, 0.0), &mut respond, self.monitor)?.until(enough, self.accuracy);
-        adversary.effort = self.effort;
-        if self.costs.only_scenario().is_none() {
-            if let Some((scenario, upper)) = clue {
-                adversary.hint(&scenario)?;
-                adversary.cap(upper);
-            }
-            let is_rigid = self.problem.is_rigid();
-            // In a large knapsack or assignment one exact reply can cost more than the relaxation.
-            let is_reply_dear = !matches!(self.problem.set, FeasibleSet::Bases(_))
-                && self.problem.set.element_count() > MOST_FOR_GUESSES;
-            if !is_rigid && !(is_reply_dear && self.has_relaxation()) {
-                self.scenarios.iter().try_for_each(|scenario| adversary.hint(scenario))?;
-                adversary.hint(&self.costs.first_scenario())?;
-                adversary.hint(&self.costs.worst_for(initial)?)?;
-            }
-            #[cfg(feature = "lp")]
-            if !is_rigid && self.has_relaxation() {
-                self.hint_by_relaxation(initial, &mut adversary)?;
-            }
-        }
-        let worst = adversary.search()?;
-        self.statistics.count("evaluations", 1);
-        self.statistics.count("replies", worst.replies);
-        Ok(worst)
     }
 
     /// The outcome of the solve: the best first stage, with its worst case.

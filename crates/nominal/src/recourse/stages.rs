@@ -94,6 +94,12 @@ impl<'a> Stages<'a> {
             .for_each(|(&var, _)| self.model.set_bounds(var, 0.0, 0.0));
     }
 
+    /// The same for the first stage.
+    pub(super) fn rule_out_first(&mut self, ceiling: f64) {
+        let vars = self.first().to_vec();
+        self.rule_out(&vars, &self.problem.initial_costs, ceiling);
+    }
+
     /// Adds variables for a solution of the feasible set.
     pub fn add_solution(&mut self, integer: bool) -> Vec<Var> {
         let vars = element_vars(&self.problem.set, &mut self.model, integer, |_| 0.0);

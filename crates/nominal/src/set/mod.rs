@@ -5,6 +5,7 @@ mod knapsack;
 mod path;
 mod program;
 
+use robnet_core::lattice::Lattice;
 use robnet_core::{Error, Monitor, Outcome};
 
 pub use assignment::Assignments;
@@ -143,21 +144,19 @@ pub fn members(member: &[bool]) -> Vec<usize> {
 
 /// Decides when a bound leaves no room for a better solution.
 #[derive(Debug, Clone, Copy)]
-struct Pruning {
-    whole_costs: bool,
-}
+struct Pruning(Lattice);
 
 impl Pruning {
     fn new(costs: &[f64]) -> Self {
-        Self { whole_costs: costs.iter().all(|cost| cost.is_infinite() || cost.fract() == 0.0) }
+        Self(Lattice::new(0.0, costs.iter().copied()))
     }
 
-    /// Only a bound below this can lead to a solution that beats `best`.
+    /// Only a bound below this can lead to a solution that beats `best` by more than rounding noise.
     fn threshold(self, best: f64) -> f64 {
-        if best.is_infinite() {
-            return best;
-        }
         let noise = 5e-11 * best.abs();
-        best - if self.whole_costs { (0.999 - noise).max(noise.min(0.5)) } else { noise }
+        match self.0.threshold(best) {
+            lower if lower < best - noise || best.is_infinite() => lower,
+            _ => best - noise,
+        }
     }
 }

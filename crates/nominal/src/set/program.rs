@@ -4,6 +4,7 @@ use std::fmt::{self, Display};
 
 use itertools::Itertools;
 use robnet_core::{Error, check};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::indicator;
@@ -14,7 +15,7 @@ const REAL_TOLERANCE: f64 = 1e-7;
 const SUBSET_TOLERANCE: f64 = 1e-12;
 
 /// How the two sides of a [`Constraint`] compare.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub enum Relation {
     /// `<=`
@@ -39,7 +40,7 @@ impl Display for Relation {
 }
 
 /// A linear row over the elements.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Constraint {
