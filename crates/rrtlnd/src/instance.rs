@@ -1,0 +1,265 @@
+//! The validated data of a problem.
+
+use robnet_core::json::{Envelope, InstanceFile, is_default};
+use robnet_core::network::{EdgeRecord, Network, NodeRecord};
+use robnet_core::petgraph::graph::{EdgeIndex, IndexType, UnGraph};
+use robnet_core::{Error, NodeId, check};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::PROBLEM;
+
+/// A node has no data of its own.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Node {}
+
+/// What an edge costs.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Edge {
+    /// The cost of building it as secondary.
+    pub secondary_cost: f64,
+    /// The whole cost of building it as primary; at least the secondary cost.
+    pub primary_cost: f64,
+    /// The cost of upgrading it in a scenario. Default: the difference of the other two.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub recovery_cost: Option<f64>,
+}
+
+impl Edge {
+    /// An edge whose upgrade costs the same early and late.
+    pub fn new(secondary_cost: f64, primary_cost: f64) -> Self {
+        Self { secondary_cost, primary_cost, recovery_cost: None }
+    }
+
+    /// This edge with another cost for a late upgrade.
+    pub fn with_recovery_cost(self, cost: f64) -> Self {
+        Self { recovery_cost: Some(cost), ..self }
+    }
+
+    pub(crate) fn upgrade_cost(&self) -> f64 {
+        self.primary_cost - self.secondary_cost
+    }
+}
+
+/// One possible future.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Scenario {
+    /// The customers that need primary service.
+    pub primary: Vec<NodeId>,
+    /// The cost of a late upgrade of each edge, in place of the edges' own.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub recovery_costs: Option<Vec<f64>>,
+}
+
+impl Scenario {
+    /// The scenario in which `primary` need primary service.
+    pub fn new(primary: impl IntoIterator<Item = impl Into<NodeId>>) -> Self {
+        Self { primary: primary.into_iter().map(Into::into).collect(), recovery_costs: None }
+    }
+
+    /// This scenario with its own recovery cost for each edge.
+    pub fn with_recovery_costs(self, costs: impl IntoIterator<Item = f64>) -> Self {
+        Self { recovery_costs: Some(costs.into_iter().collect()), ..self }
+    }
+}
+
+/// When edges may become primary.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Policy {
+    /// In the first stage or in a scenario.
+    #[default]
+    Recoverable,
+    /// Only in the first stage, which must then serve every scenario.
+    Absolute,
+    /// Only in a scenario.
+    WaitAndSee,
+}
+
+/// An undirected multigraph with a root, customers and scenarios.
+///
+/// At first the root is free, all nodes are customers and there is no scenario. Loops and parallel edges are fine.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(try_from = "Envelope<File>", into = "Envelope<File>")]
+pub struct Instance {
+    name: Option<String>,
+    network: Network<Node, Edge>,
+    root: Option<usize>,
+    pub(crate) is_customer: Vec<bool>,
+    scenarios: Vec<Scenario>,
+    /// The primary nodes of each scenario, by ascending position.
+    pub(crate) primary: Vec<Vec<usize>>,
+    policy: Policy,
+}
+
+impl Instance {
+    /// An instance whose nodes are the ends of `edges`.
+    pub fn new<I: Into<NodeId>>(edges: impl IntoIterator<Item = (I, I, Edge)>) -> Result<Self, Error> {
+        let edges = edges.into_iter().map(|(source, target, edge)| EdgeRecord::new(source, target, edge));
+        Self::from_network(Network::new([], edges)?)
+    }
+
+    /// An instance from a `petgraph` graph. Ids and solutions then hold its node and edge indices.
+    pub fn from_graph<N, E, Ix: IndexType>(
+        graph: &UnGraph<N, E, Ix>,
+        edge: impl FnMut(EdgeIndex<Ix>, &E) -> Edge,
+    ) -> Result<Self, Error> {
+        Self::from_network(Network::from_graph(graph, |_, _| Node {}, edge)?)
+    }
+
+    pub(crate) fn from_network(mut network: Network<Node, Edge>) -> Result<Self, Error> {
+        if network.nodes().is_empty() {
+            return Err(Error::invalid("nodes", "the graph has no node"));
+        }
+        for (at, edge) in network.edges_mut().iter_mut().enumerate() {
+            edge.secondary_cost = check::non_negative(edge.secondary_cost, format_args!("edges[{at}].secondary_cost"))?;
+            edge.primary_cost = check::non_negative(edge.primary_cost, format_args!("edges[{at}].primary_cost"))?;
+            check::non_negative(edge.recovery_cost.unwrap_or(0.0), format_args!("edges[{at}].recovery_cost"))?;
+            if edge.primary_cost < edge.secondary_cost {
+                let message = format!("{} is below the secondary cost {}", edge.primary_cost, edge.secondary_cost);
+                return Err(Error::invalid(format_args!("edges[{at}].primary_cost"), message));
+            }
+        }
+        let (is_customer, policy) = (vec![true; network.nodes().len()], Policy::default());
+        Ok(Self { name: None, network, root: None, is_customer, scenarios: Vec::new(), primary: Vec::new(), policy })
+    }
+
+    /// Fixes the root.
+    pub fn with_root(self, root: impl Into<NodeId>) -> Result<Self, Error> {
+        Self { root: Some(self.network.find(&root.into(), "root")?), ..self }.with_resolved_scenarios()
+    }
+
+    /// Makes all other nodes optional.
+    pub fn with_customers(mut self, customers: impl IntoIterator<Item = impl Into<NodeId>>) -> Result<Self, Error> {
+        self.is_customer.fill(false);
+        for (at, id) in customers.into_iter().enumerate() {
+            self.is_customer[self.network.find(&id.into(), format_args!("customers[{at}]"))?] = true;
+        }
+        self.with_resolved_scenarios()
+    }
+
+    /// Replaces the scenarios. Their primary nodes must be customers or the root.
+    pub fn with_scenarios(self, scenarios: impl IntoIterator<Item = Scenario>) -> Result<Self, Error> {
+        Self { scenarios: scenarios.into_iter().collect(), ..self }.with_resolved_scenarios()
+    }
+
+    /// Chooses the policy.
+    pub fn with_policy(self, policy: Policy) -> Self {
+        Self { policy, ..self }
+    }
+
+    fn with_resolved_scenarios(mut self) -> Result<Self, Error> {
+        self.primary.clear();
+        for (index, scenario) in self.scenarios.iter().enumerate() {
+            let mut nodes = Vec::new();
+            for (at, id) in scenario.primary.iter().enumerate() {
+                let place = format!("scenarios[{index}].primary[{at}]");
+                match self.network.find(id, &place)? {
+                    node if self.is_customer[node] || self.root == Some(node) => nodes.push(node),
+                    _ => return Err(Error::invalid(place, format_args!("`{id}` is neither a customer nor the root"))),
+                }
+            }
+            nodes.sort_unstable();
+            nodes.dedup();
+            self.primary.push(nodes);
+            let (place, edges) = (format!("scenarios[{index}].recovery_costs"), self.network.edges().len());
+            if let Some(costs) = scenario.recovery_costs.as_ref().filter(|costs| costs.len() != edges) {
+                return Err(Error::invalid(place, format_args!("there are {} costs for {edges} edges", costs.len())));
+            }
+            for (at, &cost) in scenario.recovery_costs.iter().flatten().enumerate() {
+                check::non_negative(cost, format_args!("{place}[{at}]"))?;
+            }
+        }
+        Ok(self)
+    }
+
+    /// The graph with its costs.
+    pub fn network(&self) -> &Network<Node, Edge> {
+        &self.network
+    }
+
+    /// The position of the root in the network, unless it is free.
+    pub fn root(&self) -> Option<usize> {
+        self.root
+    }
+
+    /// The positions of the customers in the network.
+    pub fn customers(&self) -> impl Iterator<Item = usize> {
+        (0..self.is_customer.len()).filter(|&node| self.is_customer[node])
+    }
+
+    /// The scenarios.
+    pub fn scenarios(&self) -> &[Scenario] {
+        &self.scenarios
+    }
+
+    /// The policy.
+    pub fn policy(&self) -> Policy {
+        self.policy
+    }
+
+    pub(crate) fn recovery_cost(&self, scenario: usize, edge: usize) -> f64 {
+        let own = self.network.edges()[edge];
+        let listed = self.scenarios[scenario].recovery_costs.as_ref().map(|costs| costs[edge]);
+        listed.or(own.recovery_cost).unwrap_or(own.upgrade_cost()) + 0.0
+    }
+}
+
+#[derive(Default, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+struct File {
+    #[serde(skip_serializing_if = "is_default")]
+    policy: Policy,
+    #[serde(skip_serializing_if = "is_default")]
+    root: Option<NodeId>,
+    #[serde(skip_serializing_if = "is_default")]
+    customers: Option<Vec<NodeId>>,
+    nodes: Vec<NodeRecord<Node>>,
+    edges: Vec<EdgeRecord<Edge>>,
+    scenarios: Vec<Scenario>,
+}
+
+impl InstanceFile for File {
+    const PROBLEMS: &'static [&'static str] = &[PROBLEM];
+}
+
+impl TryFrom<Envelope<File>> for Instance {
+    type Error = Error;
+
+    fn try_from(Envelope { name, body: mut file, .. }: Envelope<File>) -> Result<Self, Error> {
+        let is_end = |id: &NodeId| file.edges.iter().any(|edge| edge.source == *id || edge.target == *id);
+        if let Some(root) = file.root.as_ref().filter(|root| file.nodes.is_empty() && !is_end(root)) {
+            file.nodes.push(NodeRecord::new(root, Node {}));
+        }
+        let mut instance =
+            Self { name, policy: file.policy, ..Self::from_network(Network::new(file.nodes, file.edges)?)? };
+        if let Some(root) = file.root {
+            instance = instance.with_root(root)?;
+        }
+        if let Some(customers) = file.customers {
+            instance = instance.with_customers(customers)?;
+        }
+        instance.with_scenarios(file.scenarios)
+    }
+}
+
+impl From<Instance> for Envelope<File> {
+    fn from(instance: Instance) -> Self {
+        let network = &instance.network;
+        let id = |node: usize| network.id(node).clone();
+        let file = File {
+            policy: instance.policy,
+            root: instance.root.map(id),
+            customers: instance.is_customer.contains(&false).then(|| instance.customers().map(id).collect()),
+            nodes: network.nodes().to_vec(),
+            edges: network.edge_records(),
+            scenarios: instance.scenarios,
+        };
+        Self::new(instance.name, file)
+    }
+}

@@ -1,0 +1,258 @@
+//! The Lagrangian relaxation of the compact model in which each site decides alone.
+//!
+//! The scenarios get weights that add up to 1, and each demand gets a price for a late allocation and one for a
+//! reallocation. Any weights and prices give a bound, so they follow averaged subgradients with a falling step.
+
+use itertools::Itertools;
+
+use super::Core;
+use crate::data::{Data, LATE, MOVED};
+use crate::plan::Plan;
+
+/// The first and the last step, as a share of the price that is changed.
+const STEPS: [f64; 2] = [0.08, 0.0005];
+/// The share of a new subgradient in the direction.
+const FRESHNESS: f64 = 0.3;
+/// The share of a new solution in the average that is rounded.
+const AVERAGING: f64 = 0.03;
+/// How fast the weights follow the scenarios' costs.
+const WEIGHT_PACE: f64 = 3.0;
+/// A lighter scenario could not come back in time.
+const LEAST_WEIGHT: f64 = 1e-5;
+/// Covers the rounding errors of a bound, as a share of its terms.
+const NOISE: f64 = 1e-12;
+
+/// A multiplier and the direction in which it moves.
+#[derive(Clone, Copy, Default)]
+struct Moving {
+    value: f64,
+    direction: f64,
+}
+
+impl Moving {
+    fn steer(&mut self, subgradient: f64) -> f64 {
+        self.direction += FRESHNESS * (subgradient - self.direction);
+        self.direction.clamp(-2.0, 1.0)
+    }
+}
+
+/// What belongs to one scenario.
+struct Layer {
+    weight: Moving,
+    prices: Vec<[Moving; 2]>,
+    /// For each demand, the early links of the core that are live.
+    live_links: Vec<Vec<u32>>,
+    /// What each site saves the demands at their prices.
+    savings: Vec<f64>,
+    mean_late: Vec<f64>,
+}
+
+pub struct Relaxation<'a> {
+    data: &'a Data<'a>,
+    pub core: Core,
+    /// No plan below the last cutoff is lower.
+    pub bound: f64,
+    layers: Vec<Layer>,
+    /// For each customer, the multiplier of "at most one early link".
+    tolls: Vec<Moving>,
+    link_costs: Vec<f64>,
+    /// For each site, its cost if it is closed and if it is open in the first stage.
+    site_costs: Vec<[f64; 2]>,
+    mean_open: Vec<f64>,
+    least_scale: f64,
+    iterations: usize,
+}
+
+impl<'a> Relaxation<'a> {
+    pub fn new(data: &'a Data, incumbent: f64) -> Self {
+        let sites = data.opening.len();
+        let most_demands = data.cases.iter().map(|case| case.demands.len()).fold(1, usize::max);
+        let share = incumbent / most_demands as f64;
+        let layers = data.cases.iter().map(|case| {
+            let prices = case.demands.iter().map(|demand| {
+                let least = demand.offers.first().map_or(0.0, |offer| offer.least_price());
+                demand.ceiling.map(|ceiling| Moving { value: ceiling.min(least + 0.5 * share), direction: 0.0 })
+            });
+            let live = |customer: usize| data.early_links[customer].iter().filter(|&&link| case.live[link]);
+            Layer {
+                weight: Moving { value: 1.0 / data.cases.len() as f64, direction: 0.0 },
+                prices: prices.collect(),
+                live_links: case.demands.iter().map(|d| live(d.customer).map(|&link| link as u32).collect()).collect(),
+                savings: vec![0.0; sites],
+                mean_late: vec![0.0; sites],
+            }
+        });
+        Self {
+            data,
+            core: Core::whole(data),
+            bound: 0.0,
+            layers: layers.collect(),
+            tolls: vec![Moving::default(); data.early_links.len()],
+            link_costs: vec![0.0; data.links.len()],
+            site_costs: vec![[0.0; 2]; sites],
+            mean_open: vec![0.0; sites],
+            least_scale: 0.1 * share,
+            iterations: 0,
+        }
+    }
+
+    /// Solves the relaxation, narrows the core to plans below `cutoff`, and moves the multipliers.
+    /// `progress` rises from 0 to 1 over the run.
+    pub fn step(&mut self, progress: f64, cutoff: f64) {
+        let bound = self.solve();
+        self.bound = self.bound.max(bound);
+        self.iterations += 1;
+        let open = self.site_costs.iter().map(|[closed, open]| open < closed).collect_vec();
+        self.advance(&open, STEPS[0] * (STEPS[1] / STEPS[0]).powf(progress), cutoff);
+        if self.iterations.is_multiple_of(10) {
+            let bound = self.solve();
+            self.narrow((cutoff - bound).max(0.0));
+        }
+    }
+
+    /// Fills in the reduced costs and returns the bound.
+    fn solve(&mut self) -> f64 {
+        let (data, core) = (self.data, &self.core);
+        let mut constant = 0.0;
+        let mut allocation_costs = self.tolls.iter().map(|toll| toll.value).collect_vec();
+        let tolls: f64 = allocation_costs.iter().sum();
+        core.early_links.iter().flatten().for_each(|&link| self.link_costs[link] = data.links[link].data.cost);
+        self.site_costs.iter_mut().zip(&data.opening).for_each(|(costs, &opening)| *costs = [0.0, opening]);
+        for ((case, layer), late_sites) in data.cases.iter().zip(&mut self.layers).zip(&core.late_sites) {
+            let weight = layer.weight.value;
+            layer.savings.fill(0.0);
+            for ((demand, prices), live) in case.demands.iter().zip(&layer.prices).zip(&layer.live_links) {
+                let prices = prices.map(|price| price.value);
+                constant += weight * prices[LATE];
+                allocation_costs[demand.customer] += weight * (prices[MOVED] - prices[LATE]);
+                live.iter().for_each(|&link| self.link_costs[link as usize] -= weight * prices[MOVED]);
+                for offer in demand.offers_below(prices) {
+                    let saving = offer.saving(prices);
+                    layer.savings[offer.site as usize] += saving;
+                    self.link_costs[offer.link as usize] += weight * saving;
+                }
+            }
+            for (site, [closed, open]) in self.site_costs.iter_mut().enumerate() {
+                *open += weight * (case.penalty[site] - layer.savings[site]);
+                if late_sites[site] {
+                    *closed += weight * (case.late_opening[site] - layer.savings[site]).min(0.0);
+                }
+            }
+        }
+        for (links, allocation_cost) in core.early_links.iter().zip(allocation_costs) {
+            for &link in links {
+                self.link_costs[link] += allocation_cost;
+                self.site_costs[data.links[link].facility][1] += self.link_costs[link].min(0.0);
+            }
+        }
+        let mut sites = 0.0;
+        for (costs, allowed) in self.site_costs.iter_mut().zip(&core.early_states) {
+            *costs = [0, 1].map(|state| if allowed[state] { costs[state] } else { f64::INFINITY });
+            sites += costs[0].min(costs[1]);
+        }
+        constant - tolls + sites - NOISE * (constant + tolls + sites.abs())
+    }
+
+    fn advance(&mut self, open: &[bool], step: f64, cutoff: f64) {
+        let data = self.data;
+        let mut chosen = vec![false; data.links.len()];
+        let mut allocated = vec![0.0; self.tolls.len()];
+        for (customer, links) in self.core.early_links.iter().enumerate() {
+            for &link in links.iter().filter(|&&link| self.link_costs[link] < 0.0 && open[data.links[link].facility]) {
+                chosen[link] = true;
+                allocated[customer] += 1.0;
+            }
+        }
+        self.mean_open.iter_mut().zip(open).for_each(|(mean, &open)| *mean += AVERAGING * (f64::from(open) - *mean));
+        let mut toll_scales = vec![self.least_scale; self.tolls.len()];
+        let mut costs = Vec::new();
+        let mut serves = vec![false; open.len()];
+        for ((case, layer), late_sites) in data.cases.iter().zip(&mut self.layers).zip(&self.core.late_sites) {
+            let mut cost = 0.0;
+            for site in 0..open.len() {
+                let late = !open[site] && late_sites[site] && case.late_opening[site] < layer.savings[site];
+                layer.mean_late[site] += AVERAGING * (f64::from(late) - layer.mean_late[site]);
+                serves[site] = open[site] || late;
+                cost += if late { case.late_opening[site] } else { f64::from(open[site]) * case.penalty[site] };
+            }
+            for ((demand, moving), live) in case.demands.iter().zip(&mut layer.prices).zip(&layer.live_links) {
+                let (prices, allocated) = (moving.map(|price| price.value), allocated[demand.customer]);
+                let kept = if allocated > 0.0 { live.iter().filter(|&&link| chosen[link as usize]).count() } else { 0 };
+                let mut unmet = [1.0 - allocated, allocated - kept as f64];
+                for offer in demand.offers_below(prices).filter(|offer| serves[offer.site as usize]) {
+                    let kind = usize::from(prices[MOVED] - offer.price[MOVED] > prices[LATE] - offer.price[LATE]);
+                    if offer.price[kind] < prices[kind] && !chosen[offer.link as usize] {
+                        unmet[kind] -= 1.0;
+                        cost += offer.price[kind];
+                    }
+                }
+                toll_scales[demand.customer] += layer.weight.value * prices[LATE];
+                let least = demand.offers.first().map_or(0.0, |offer| offer.least_price());
+                // A demand that needs cover has no way out at its ceiling, so its price may pass that.
+                let most = if demand.needs_cover { [f64::INFINITY; 2] } else { demand.ceiling };
+                for kind in [LATE, MOVED] {
+                    cost += prices[kind] * unmet[kind];
+                    let change = step * (prices[kind] + self.least_scale) * moving[kind].steer(unmet[kind]);
+                    moving[kind].value = (prices[kind] + change).max(least).min(most[kind]);
+                }
+                if self.core.early_links[demand.customer].is_empty() {
+                    moving[MOVED].value = 0.0;
+                }
+            }
+            costs.push(cost);
+        }
+        for ((toll, allocated), scale) in self.tolls.iter_mut().zip(allocated).zip(toll_scales) {
+            toll.value = (toll.value + 0.5 * step * scale * toll.steer(allocated - 1.0)).max(0.0);
+        }
+        let mean: f64 = self.layers.iter().zip(&costs).map(|(layer, cost)| layer.weight.value * cost).sum();
+        let pace = WEIGHT_PACE * step.sqrt();
+        for (Layer { weight, .. }, cost) in self.layers.iter_mut().zip(costs) {
+            let excess = weight.steer((cost - mean) / cutoff.max(f64::MIN_POSITIVE));
+            weight.value = (weight.value * (pace * excess).exp()).max(LEAST_WEIGHT);
+        }
+        let total: f64 = self.layers.iter().map(|layer| layer.weight.value).sum();
+        self.layers.iter_mut().for_each(|layer| layer.weight.value /= total);
+    }
+
+    /// Rules out every choice that would raise the bound by more than `gap`.
+    fn narrow(&mut self, gap: f64) {
+        let (data, core) = (self.data, &mut self.core);
+        let rises = self.site_costs.iter().map(|costs| costs.map(|cost| cost - costs[0].min(costs[1]))).collect_vec();
+        core.early_states.iter_mut().zip(&rises).for_each(|(states, rises)| *states = rises.map(|rise| rise <= gap));
+        let stays = |link: usize| rises[data.links[link].facility][1] + self.link_costs[link].max(0.0) <= gap;
+        let mut kept = vec![false; data.links.len()];
+        for links in &mut core.early_links {
+            links.retain(|&link| stays(link));
+            links.iter().for_each(|&link| kept[link] = true);
+        }
+        for ((case, layer), late_sites) in data.cases.iter().zip(&mut self.layers).zip(&mut core.late_sites) {
+            layer.live_links.iter_mut().for_each(|links| links.retain(|&link| kept[link as usize]));
+            for (site, allowed) in late_sites.iter_mut().enumerate() {
+                let loss = layer.weight.value * (case.late_opening[site] - layer.savings[site]).max(0.0);
+                *allowed &= rises[site][0] + loss <= gap;
+            }
+        }
+    }
+
+    /// The sites whose share of the recent solutions is above `threshold`.
+    pub fn rounded(&self, threshold: f64) -> Plan {
+        let late = |layer: &Layer| {
+            layer.mean_late.iter().zip(&self.mean_open).positions(|(late, open)| late + open > threshold).collect()
+        };
+        Plan {
+            open: self.mean_open.iter().map(|&share| share > threshold).collect(),
+            late: self.layers.iter().map(late).collect(),
+            ..Plan::empty(self.data)
+        }
+    }
+
+    pub fn sites_in_use(&self) -> Vec<usize> {
+        self.mean_open.iter().positions(|&share| share > 0.02).collect()
+    }
+
+    /// The prices of the demands of a scenario, unless its weight is negligible.
+    pub fn prices(&self, case: usize) -> Option<impl Iterator<Item = [f64; 2]>> {
+        let layer = &self.layers[case];
+        (layer.weight.value > 0.005).then(|| layer.prices.iter().map(|prices| prices.map(|price| price.value)))
+    }
+}

@@ -1,0 +1,320 @@
+//! The validated data of a problem.
+
+use std::collections::HashMap;
+use std::fmt::Display;
+
+use robnet_core::json::{Envelope, InstanceFile, is_default};
+use robnet_core::network::NodeRecord;
+use robnet_core::petgraph::graph::{DiGraph, EdgeIndex, IndexType, NodeIndex};
+use robnet_core::{Error, NodeId, check};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::{PROBLEM, Scenario};
+
+/// What a site costs.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Facility {
+    /// The cost of opening it in the first stage.
+    pub opening_cost: f64,
+    /// The cost of opening it in a scenario. Default: the opening cost.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub late_opening_cost: Option<f64>,
+    /// What is due if it was opened in the first stage and a scenario cannot use it. Default: 0.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub penalty: f64,
+}
+
+impl Facility {
+    /// A site that costs the same early and late, and has no penalty.
+    pub fn new(opening_cost: f64) -> Self {
+        Self { opening_cost, late_opening_cost: None, penalty: 0.0 }
+    }
+
+    /// This site with another cost for opening it late.
+    pub fn with_late_opening_cost(self, cost: f64) -> Self {
+        Self { late_opening_cost: Some(cost), ..self }
+    }
+
+    /// This site with a penalty for losing it.
+    pub fn with_penalty(self, penalty: f64) -> Self {
+        Self { penalty, ..self }
+    }
+}
+
+/// A customer. By default it must be served in every scenario in which it appears.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Customer {
+    /// The price at which a scenario may leave it unserved.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub unserved_penalty: Option<f64>,
+}
+
+impl Customer {
+    /// This customer with a price for leaving it unserved.
+    pub fn with_unserved_penalty(self, penalty: f64) -> Self {
+        Self { unserved_penalty: Some(penalty) }
+    }
+}
+
+/// What it costs to serve a customer from a site.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Link {
+    /// The cost of the allocation in the first stage.
+    pub cost: f64,
+    /// The cost in a scenario, for a customer that was not allocated. Default: the cost.
+    pub late_cost: Option<f64>,
+    /// The cost in a scenario, for a customer whose link has failed. Default: that scenario's late cost.
+    pub reallocation_cost: Option<f64>,
+}
+
+impl Link {
+    /// A link that costs the same whenever it is used.
+    pub fn new(cost: f64) -> Self {
+        Self { cost, late_cost: None, reallocation_cost: None }
+    }
+
+    /// This link with another cost for a late allocation.
+    pub fn with_late_cost(self, cost: f64) -> Self {
+        Self { late_cost: Some(cost), ..self }
+    }
+
+    /// This link with another cost for a reallocation.
+    pub fn with_reallocation_cost(self, cost: f64) -> Self {
+        Self { reallocation_cost: Some(cost), ..self }
+    }
+}
+
+/// A link of an [`Instance`] with its ends.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct LinkRecord {
+    /// The position of its customer in [`Instance::customers`].
+    pub customer: usize,
+    /// The position of its site in [`Instance::facilities`].
+    pub facility: usize,
+    /// Its costs.
+    pub data: Link,
+}
+
+/// What may be done before and after the scenario is known.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Policy {
+    /// Sites may be opened and customers allocated in either stage.
+    #[default]
+    Recoverable,
+    /// All sites are opened in the first stage, and all customers are allocated in the scenario.
+    NoRecovery,
+}
+
+/// The positions of the sites or of the customers.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Ids {
+    list: &'static str,
+    positions: HashMap<NodeId, usize>,
+}
+
+impl Ids {
+    fn new<T>(list: &'static str, records: &[NodeRecord<T>]) -> Result<Self, Error> {
+        check::count(records.len(), 0, check::MAX_NODES, format_args!("number of {list}"))?;
+        let mut positions = HashMap::new();
+        for (at, NodeRecord { id, .. }) in records.iter().enumerate() {
+            if let Some(first) = positions.insert(id.clone(), at) {
+                let message = format!("`{id}` is already the id of {list}[{first}]");
+                return Err(Error::invalid(format_args!("{list}[{at}].id"), message));
+            }
+        }
+        Ok(Self { list, positions })
+    }
+
+    pub fn find(&self, id: &NodeId, place: impl Display) -> Result<usize, Error> {
+        self.positions.get(id).copied().ok_or_else(|| {
+            let has_twin = self.positions.keys().any(|known| known.to_string() == id.to_string());
+            let hint = if has_twin { " (one id is a number and the other is text)" } else { "" };
+            Error::invalid(place, format_args!("`{id}` is not among the {}{hint}", self.list))
+        })
+    }
+}
+
+/// Checks each cost that is given, naming it as `list[at].key`.
+pub(crate) fn check_costs<const N: usize>(
+    list: impl Display,
+    at: usize,
+    costs: [(&str, Option<f64>); N],
+) -> Result<(), Error> {
+    let check = |(key, cost): (&str, Option<f64>)| {
+        check::non_negative(cost.unwrap_or(0.0), format_args!("{list}[{at}].{key}")).map(drop)
+    };
+    costs.into_iter().try_for_each(check)
+}
+
+/// Sites, customers, the links between them, and the scenarios.
+///
+/// Sites and customers have separate ids. Parallel links are fine. Without scenarios every customer is allocated in
+/// the first stage, and late prices, penalties and the policy are ignored.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(try_from = "Envelope<File>", into = "Envelope<File>")]
+pub struct Instance {
+    name: Option<String>,
+    facilities: Vec<NodeRecord<Facility>>,
+    customers: Vec<NodeRecord<Customer>>,
+    links: Vec<LinkRecord>,
+    scenarios: Vec<Scenario>,
+    policy: Policy,
+    pub(crate) facility_ids: Ids,
+    pub(crate) customer_ids: Ids,
+}
+
+impl Instance {
+    /// An instance without scenarios. A link is `(customer, facility, costs)`.
+    pub fn new<F: Into<NodeId>, C: Into<NodeId>>(
+        facilities: impl IntoIterator<Item = (F, Facility)>,
+        customers: impl IntoIterator<Item = (C, Customer)>,
+        links: impl IntoIterator<Item = (C, F, Link)>,
+    ) -> Result<Self, Error> {
+        Self::from_records(
+            facilities.into_iter().map(|(id, facility)| NodeRecord::new(id, facility)).collect(),
+            customers.into_iter().map(|(id, customer)| NodeRecord::new(id, customer)).collect(),
+            links.into_iter().map(|(customer, facility, link)| (customer.into(), facility.into(), link)),
+        )
+    }
+
+    /// An instance from a `petgraph` graph whose edges lead from customers to sites. A node may be either, both or
+    /// neither. Solutions hold the graph's node and edge indices.
+    pub fn from_graph<N, E, Ix: IndexType>(
+        graph: &DiGraph<N, E, Ix>,
+        mut facility: impl FnMut(NodeIndex<Ix>, &N) -> Option<Facility>,
+        mut customer: impl FnMut(NodeIndex<Ix>, &N) -> Option<Customer>,
+        mut link: impl FnMut(EdgeIndex<Ix>, &E) -> Link,
+    ) -> Result<Self, Error> {
+        let edges = graph.edge_indices().zip(graph.raw_edges());
+        Self::new(
+            graph.node_indices().filter_map(|node| Some((node, facility(node, &graph[node])?))),
+            graph.node_indices().filter_map(|node| Some((node, customer(node, &graph[node])?))),
+            edges.map(|(index, edge)| (edge.source(), edge.target(), link(index, &edge.weight))),
+        )
+    }
+
+    pub(crate) fn from_records(
+        facilities: Vec<NodeRecord<Facility>>,
+        customers: Vec<NodeRecord<Customer>>,
+        links: impl IntoIterator<Item = (NodeId, NodeId, Link)>,
+    ) -> Result<Self, Error> {
+        let (facility_ids, customer_ids) = (Ids::new("facilities", &facilities)?, Ids::new("customers", &customers)?);
+        for (at, NodeRecord { data, .. }) in facilities.iter().enumerate() {
+            let late = ("late_opening_cost", data.late_opening_cost);
+            let costs = [("opening_cost", Some(data.opening_cost)), late, ("penalty", Some(data.penalty))];
+            check_costs("facilities", at, costs)?;
+        }
+        for (at, customer) in customers.iter().enumerate() {
+            check_costs("customers", at, [("unserved_penalty", customer.data.unserved_penalty)])?;
+        }
+        let record = |(at, (customer, facility, data)): (usize, (NodeId, NodeId, Link))| {
+            check::count(at + 1, 0, check::MAX_EDGES, "number of links")?;
+            let moved = ("reallocation_cost", data.reallocation_cost);
+            check_costs("links", at, [("cost", Some(data.cost)), ("late_cost", data.late_cost), moved])?;
+            let customer = customer_ids.find(&customer, format_args!("links[{at}].customer"))?;
+            let facility = facility_ids.find(&facility, format_args!("links[{at}].facility"))?;
+            Ok(LinkRecord { customer, facility, data })
+        };
+        let links = links.into_iter().enumerate().map(record).collect::<Result<_, Error>>()?;
+        let (scenarios, policy) = (Vec::new(), Policy::default());
+        Ok(Self { name: None, facilities, customers, links, scenarios, policy, facility_ids, customer_ids })
+    }
+
+    /// Replaces the scenarios.
+    pub fn with_scenarios(mut self, scenarios: impl IntoIterator<Item = Scenario>) -> Result<Self, Error> {
+        self.scenarios = scenarios.into_iter().collect();
+        (0..self.scenarios.len()).try_for_each(|index| self.situation(index).map(drop))?;
+        Ok(self)
+    }
+
+    /// Chooses the policy.
+    pub fn with_policy(self, policy: Policy) -> Self {
+        Self { policy, ..self }
+    }
+
+    /// The sites.
+    pub fn facilities(&self) -> &[NodeRecord<Facility>] {
+        &self.facilities
+    }
+
+    /// The customers.
+    pub fn customers(&self) -> &[NodeRecord<Customer>] {
+        &self.customers
+    }
+
+    /// The links.
+    pub fn links(&self) -> &[LinkRecord] {
+        &self.links
+    }
+
+    /// The scenarios.
+    pub fn scenarios(&self) -> &[Scenario] {
+        &self.scenarios
+    }
+
+    /// The policy.
+    pub fn policy(&self) -> Policy {
+        self.policy
+    }
+}
+
+#[derive(Serialize, Deserialize, JsonSchema)]
+struct ListedLink {
+    customer: NodeId,
+    facility: NodeId,
+    cost: f64,
+    #[serde(default, skip_serializing_if = "is_default")]
+    late_cost: Option<f64>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    reallocation_cost: Option<f64>,
+}
+
+#[derive(Default, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+struct File {
+    #[serde(skip_serializing_if = "is_default")]
+    policy: Policy,
+    facilities: Vec<NodeRecord<Facility>>,
+    customers: Vec<NodeRecord<Customer>>,
+    links: Vec<ListedLink>,
+    #[serde(skip_serializing_if = "is_default")]
+    scenarios: Vec<Scenario>,
+}
+
+impl InstanceFile for File {
+    const PROBLEMS: &'static [&'static str] = &[PROBLEM];
+}
+
+impl TryFrom<Envelope<File>> for Instance {
+    type Error = Error;
+
+    fn try_from(Envelope { name, body: file, .. }: Envelope<File>) -> Result<Self, Error> {
+        let links =
+            file.links.into_iter().map(|ListedLink { customer, facility, cost, late_cost, reallocation_cost }| {
+                (customer, facility, Link { cost, late_cost, reallocation_cost })
+            });
+        Self { name, policy: file.policy, ..Self::from_records(file.facilities, file.customers, links)? }
+            .with_scenarios(file.scenarios)
+    }
+}
+
+impl From<Instance> for Envelope<File> {
+    fn from(Instance { name, facilities, customers, links, scenarios, policy, .. }: Instance) -> Self {
+        let listed = |LinkRecord { customer, facility, data }| ListedLink {
+            customer: customers[customer].id.clone(),
+            facility: facilities[facility].id.clone(),
+            cost: data.cost,
+            late_cost: data.late_cost,
+            reallocation_cost: data.reallocation_cost,
+        };
+        let links = links.into_iter().map(listed).collect();
+        Self::new(name, File { policy, facilities, customers, links, scenarios })
+    }
+}

@@ -1,0 +1,65 @@
+use approx::relative_eq;
+use rrufl::generate::{Disaster, Transport};
+use rrufl::{Instance, Method, Options, Outcome, Policy, Solution, Status};
+
+use crate::brute_force::Tiny;
+use crate::{cases, exact_methods, figure, solve_with};
+
+fn assert_optimum(outcome: &Outcome<Solution>, optimum: f64, what: &str) {
+    let found = outcome.objective.unwrap_or(f64::INFINITY);
+    assert!(relative_eq!(found, optimum, max_relative = 1e-7, epsilon = 0.0), "{what}: {found}, not {optimum}");
+    assert_eq!(outcome.status, if optimum.is_finite() { Status::Optimal } else { Status::Infeasible }, "{what}");
+}
+
+#[test]
+fn every_exact_method_finds_the_known_optima() {
+    for mut case in cases() {
+        let instance: Instance = serde_json::from_value(case["instance"].take()).unwrap();
+        for method in exact_methods() {
+            let outcome = solve_with(&instance, |options| options.method = method);
+            let optimum = case["objective"].as_f64().unwrap_or(f64::INFINITY);
+            assert_optimum(&outcome, optimum, &format!("{} by {method}", case["name"]));
+        }
+    }
+}
+
+#[test]
+fn optima_match_enumeration() {
+    for seed in 0..400 {
+        let tiny = Tiny::draw(seed);
+        let (instance, optimum) = (tiny.instance(), tiny.optimum());
+        let methods = exact_methods().filter(|&method| method != Method::Compact || seed < 40);
+        for (method, reductions) in methods.map(|method| (method, true)).chain([(Method::default(), false)]) {
+            let outcome = solve_with(&instance, |options| (options.method, options.reductions) = (method, reductions));
+            assert_optimum(&outcome, optimum, &format!("seed {seed} by {method}, reductions {reductions}"));
+        }
+        let rounded = solve_with(&instance, |options| options.method = Method::Rounding);
+        assert!(rounded.bound.unwrap_or(0.0) <= optimum * (1.0 + 1e-9), "seed {seed}");
+        assert_eq!(rounded.solution.is_some(), optimum.is_finite(), "seed {seed}");
+    }
+}
+
+#[test]
+fn the_default_agrees_with_benders_beyond_enumeration() {
+    for seed in 0..24 {
+        let (mut transport, mut disaster) = (Transport::default(), Disaster::default());
+        (transport.cities, transport.scenarios, disaster.cities, disaster.scenarios) = (20, 6, 20, 5);
+        transport.opening_factor = [1e-4, 1e-3, 1e-2][seed as usize % 3];
+        let instance = if seed % 2 == 0 { transport.generate(seed) } else { disaster.generate(seed) };
+        let instance =
+            instance.unwrap().with_policy(if seed % 8 < 6 { Policy::Recoverable } else { Policy::NoRecovery });
+        let optimum = solve_with(&instance, |options| options.method = Method::Benders).objective.unwrap();
+        for reductions in [true, false] {
+            assert_optimum(
+                &solve_with(&instance, |options| options.reductions = reductions),
+                optimum,
+                &format!("seed {seed}"),
+            );
+        }
+    }
+}
+
+#[test]
+fn the_gain_of_recovery_in_the_figure_is_five_in_fourteen() {
+    assert_eq!(rrufl::gain_of_recovery(&figure(), &Options::default()), Ok(Some(5.0 / 14.0)));
+}

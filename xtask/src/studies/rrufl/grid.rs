@@ -1,0 +1,119 @@
+//! The instances that the chapter's tables share.
+
+use itertools::{Itertools, iproduct};
+use robnet_core::RunOptions;
+use rrufl::generate::{Disaster, Transport};
+use rrufl::{Instance, Method, Options, Policy};
+
+use crate::Failure;
+use crate::journal::Records;
+use crate::record::Record;
+use crate::study::{Run, Scale};
+
+/// One cost setting of a class.
+#[derive(Clone, Copy)]
+enum Setting {
+    Trans([f64; 6]),
+    Dis([f64; 4]),
+}
+
+/// The runs of one row of a table.
+#[derive(Clone, Copy)]
+pub struct Group {
+    pub is_disaster: bool,
+    pub cities: usize,
+    pub scenarios: usize,
+    pub method: Method,
+    pub policy: Policy,
+    pub scale: Scale,
+}
+
+impl Group {
+    pub fn name(&self) -> &'static str {
+        if self.is_disaster { "ND-II" } else { "ND-I" }
+    }
+
+    /// Each setting with its seed. The thesis has one geometry; smaller scales spread their settings over several.
+    fn members(&self) -> Vec<(Setting, u64)> {
+        let settings = if self.is_disaster {
+            let grid = iproduct!([0.25, 0.5, 0.75], [0.0, 0.1, 0.25, 0.5], [0.0, 1.0], [0.1, 1.0, 4.0]);
+            grid.map(|setting| Setting::Dis(setting.into())).collect_vec()
+        } else {
+            let factors = iproduct!([1e-5, 1e-4, 1e-3, 1e-2], [0.001, 0.01, 0.1, 1.0]);
+            let grid = iproduct!(factors, [0.05, 0.5], [0.05, 0.5], [0.1, 1.0], [0.1, 1.0]);
+            grid.map(|((phi, rho), a, b, c, d)| Setting::Trans([phi, rho, a, b, c, d])).collect()
+        };
+        // A stride of 17 meets each pair of factors and each choice of surcharges once.
+        let stride = match (self.scale, self.is_disaster) {
+            (Scale::Full, _) => return settings.into_iter().map(|setting| (setting, 0)).collect(),
+            (Scale::Sample, false) => 17,
+            (Scale::Sample, true) => 7,
+            (Scale::Quick, _) => 51,
+        };
+        settings.into_iter().step_by(stride).zip(0..).collect()
+    }
+
+    fn key(&self, (setting, seed): (Setting, u64)) -> String {
+        let costs = match setting {
+            Setting::Trans(costs) => costs.iter().join(","),
+            Setting::Dis(costs) => costs.iter().join(","),
+        };
+        let Self { cities, scenarios, policy, method, .. } = self;
+        format!("rrufl/{}-{cities}-{scenarios}/{costs}/seed={seed}/{policy:?}/{method}", self.name())
+    }
+
+    fn generate(&self, (setting, seed): (Setting, u64)) -> Result<Instance, Failure> {
+        let instance = match setting {
+            Setting::Trans(costs) => {
+                let mut class = Transport::default();
+                (class.cities, class.scenarios) = (self.cities, self.scenarios);
+                [
+                    class.link_factor,
+                    class.opening_factor,
+                    class.late_surcharge,
+                    class.reallocation_surcharge,
+                    class.opening_surcharge,
+                    class.penalty_surcharge,
+                ] = costs;
+                class.generate(seed)
+            }
+            Setting::Dis(costs) => {
+                let mut class = Disaster::default();
+                (class.cities, class.scenarios) = (self.cities, self.scenarios);
+                [class.customer_share, class.damage_share, class.opening_surcharge, class.penalty_surcharge] = costs;
+                class.generate(seed)
+            }
+        };
+        Ok(instance?.with_policy(self.policy))
+    }
+
+    pub fn seconds(scale: Scale) -> u64 {
+        if scale == Scale::Full { 600 } else { 10 }
+    }
+
+    pub fn runs(self) -> impl Iterator<Item = Run> {
+        self.members().into_iter().map(move |member| {
+            Run::new(self.key(member), Self::seconds(self.scale), move |run| {
+                solve(&self.generate(member)?, self.method, run)
+            })
+        })
+    }
+
+    /// The record of each instance, in the same order for every method, policy and number of scenarios.
+    pub fn records<'a>(&self, records: &'a Records) -> Vec<Option<&'a Record>> {
+        self.members().into_iter().map(|member| records.get(&self.key(member))).collect()
+    }
+}
+
+pub fn solve(instance: &Instance, method: Method, run: RunOptions) -> Result<Record, Failure> {
+    let mut options = Options::default();
+    (options.method, options.run) = (method, run);
+    let outcome = rrufl::solve(instance, &options)?;
+    let record = Record::verified(&outcome, |plan| rrufl::evaluate(instance, plan))?;
+    Ok(match outcome.solution {
+        Some(plan) => (record.with("first_stage_facilities", plan.facilities.len() as f64))
+            .with("first_stage_allocations", plan.links.len() as f64)
+            .with("recovery_cost", plan.recovery_cost),
+        None => record,
+    })
+}
