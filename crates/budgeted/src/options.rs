@@ -6,7 +6,7 @@ use serde::Deserialize;
 robnet_core::methods! {
     /// The solution methods.
     pub enum Method {
-        Auto("auto", exact, "interval-search; mip for further constraints or more than three uncertain budgets"),
+        Auto("auto", exact, "interval-search; mip for further constraints or more than twelve uncertain budgets"),
         IntervalSearch("interval-search", exact, "Branch-and-bound over ranges of thresholds, one nominal solve each"),
         EverySecond("every-second", exact, "Lee and Kwon: every second threshold, if the budget is whole"),
         Improved("improved", exact, "Álvarez-Miranda: the n − Γ + 2 smallest thresholds"),

@@ -10,7 +10,7 @@ use crate::{
 };
 
 /// Beyond this many budgets with several thresholds, [`Method::Auto`] prefers the MIP to a built-in solver.
-const MOST_SEARCHED_BUDGETS: usize = 3;
+const MOST_SEARCHED_BUDGETS: usize = 12;
 /// The most prices to try on a limit before a MIP.
 const MOST_PRICES: usize = 10;
 
@@ -70,14 +70,20 @@ fn prefers_mip(set: &FeasibleSet, uncertainty: &Uncertainty) -> bool {
 fn by_mip(set: &FeasibleSet, uncertainty: &Uncertainty, monitor: &Monitor) -> Result<Found, Error> {
     let relaxed = set.minimise(&uncertainty.costs, monitor)?;
     let Some(least) = relaxed.objective else {
-        return Ok(Found { chosen: None, bound: f64::INFINITY, nominal_solves: 1, statistics: relaxed.statistics });
+        return Ok(Found { chosen: None, bound: f64::INFINITY, nominal_solves: 0, statistics: relaxed.statistics });
     };
-    let is_optional = matches!(set, FeasibleSet::Unconstrained(_));
-    let start = relaxed.solution.filter(|chosen| uncertainty.price(chosen).is_some()).or(is_optional.then(Vec::new));
+    let load = |element: usize| -> f64 {
+        let rows = uncertainty.constraints.iter();
+        rows.map(|row| (row.weights[element] + row.deviation(element)) / row.capacity.max(1e-100)).sum()
+    };
+    let start = match relaxed.solution.filter(|chosen| uncertainty.price(chosen).is_some()) {
+        None => set.minimise(&(0..uncertainty.costs.len()).map(load).collect_vec(), monitor)?.solution,
+        cheapest => cheapest,
+    };
     let outcome = formulation::solve(set, uncertainty, f64::INFINITY, start, monitor)?;
     let bound =
         if outcome.status == Status::Infeasible { f64::INFINITY } else { outcome.bound.unwrap_or(least).max(least) };
-    Ok(Found { chosen: outcome.solution, bound, nominal_solves: 1, statistics: outcome.statistics })
+    Ok(Found { chosen: outcome.solution, bound, nominal_solves: 0, statistics: outcome.statistics })
 }
 
 fn solve_nominal(set: &FeasibleSet, subproblem: &Subproblem, monitor: &Monitor) -> Result<Answer, Error> {
