@@ -2,12 +2,15 @@
 
 use itertools::Itertools;
 use robnet_core::engine::{Model, Row, Settings, Var};
-use robnet_core::{Error, Monitor, Outcome, Sense};
+use robnet_core::{Error, Monitor, Outcome, Sense, Status};
 
 use crate::Method;
 use crate::data::{Data, LATE, MOVED};
 use crate::first_stage::{FirstStage, minimise_worst, term, value};
 use crate::plan::Plan;
+
+/// A larger model takes so long to hand to Cbc that a time limit could not be kept.
+const MOST_SOLVED_LINKS: usize = 250_000;
 
 /// The model, its first stage, and the late opening of each scenario and site.
 pub fn formulate(data: &Data) -> (Model, FirstStage, Vec<Vec<Option<Var>>>) {
@@ -59,7 +62,7 @@ pub fn formulate(data: &Data) -> (Model, FirstStage, Vec<Vec<Option<Var>>>) {
 }
 
 pub fn solve(data: &Data, mut best: Plan, method: Method, monitor: &Monitor) -> Result<Outcome<Plan>, Error> {
-    data.check_model_size(method)?;
+    data.check_model_size(method, MOST_SOLVED_LINKS)?;
     let mut outcome = Outcome::unknown(0.0);
     if !monitor.should_stop() {
         let (model, stage, late) = formulate(data);
@@ -71,7 +74,7 @@ pub fn solve(data: &Data, mut best: Plan, method: Method, monitor: &Monitor) -> 
             plan.late =
                 late.iter().map(|vars| vars.iter().positions(|&var| value(point, var) > 0.5).collect()).collect();
             plan.price(data);
-            if outcome.status == robnet_core::Status::Optimal {
+            if outcome.status == Status::Optimal {
                 // The point's own value is only as exact as its continuous variables.
                 outcome.bound =
                     outcome.bound.map(|bound| if plan.value <= bound * (1.0 + 1e-6) { plan.value } else { bound });

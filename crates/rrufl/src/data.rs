@@ -10,8 +10,8 @@ use crate::{Instance, LinkRecord, Method, Policy, Scenario};
 
 /// The most scenarios times links, sites and customers.
 const MOST_ENTRIES: usize = 50_000_000;
-/// The most live links, over all scenarios, in the methods that give each a variable.
-const MOST_MODELLED_LINKS: usize = 1_000_000;
+/// The most live links, over all scenarios, in the models that give each a variable.
+pub const MOST_MODELLED_LINKS: usize = 1_000_000;
 
 /// The index of the price for a customer that was not allocated early.
 pub const LATE: usize = 0;
@@ -150,12 +150,12 @@ impl<'a> Data<'a> {
         (self.unit > 0.0).then_some(self.unit)
     }
 
-    pub fn check_model_size(&self, method: Method) -> Result<(), Error> {
-        match self.demands().map(|demand| demand.offers.len()).sum() {
-            0..=MOST_MODELLED_LINKS => Ok(()),
+    pub fn check_model_size(&self, method: Method, most: usize) -> Result<(), Error> {
+        match self.demands().map(|demand| demand.offers.len()).sum::<usize>() {
+            count if count <= most => Ok(()),
             count => Err(Error::does_not_fit(
                 method,
-                format_args!("takes up to {MOST_MODELLED_LINKS} live links over all scenarios, not {count}"),
+                format_args!("takes up to {most} live links over all scenarios, not {count}"),
             )),
         }
     }

@@ -40,7 +40,7 @@ mod solution;
 
 use robnet_core::{Monitor, Sense};
 
-use crate::data::Data;
+use crate::data::{Data, MOST_MODELLED_LINKS};
 
 pub use instance::{Customer, Facility, Instance, Link, LinkRecord, Policy};
 pub use options::{Method, Options};
@@ -96,6 +96,6 @@ pub fn gain_of_recovery(instance: &Instance, options: &Options) -> Result<Option
 /// The model of [`Method::Compact`] as MPS text, for another MIP solver.
 pub fn compact_mps(instance: &Instance) -> Result<String, Error> {
     let data = Data::new(instance, Method::Compact, false)?;
-    data.check_model_size(Method::Compact)?;
+    data.check_model_size(Method::Compact, MOST_MODELLED_LINKS)?;
     Ok(compact::formulate(&data).0.to_mps("rrufl"))
 }

@@ -21,7 +21,7 @@ pub struct Repair<'a> {
 }
 
 /// The cheapest offer of an open site that is not above the ceiling.
-pub fn cheapest_open<'a>(demand: &'a Demand, kind: usize, is_open: impl Fn(usize) -> bool) -> Option<&'a Offer> {
+pub fn cheapest_open(demand: &Demand, kind: usize, is_open: impl Fn(usize) -> bool) -> Option<&Offer> {
     let (mut best, mut price) = (None, demand.ceiling[kind]);
     for offer in &demand.offers {
         if offer.least_price() > price {

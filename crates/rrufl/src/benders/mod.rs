@@ -11,7 +11,7 @@ use robnet_core::{Error, Monitor, Outcome};
 
 use self::subproblem::{Cut, Subproblem};
 use crate::Method;
-use crate::data::Data;
+use crate::data::{Data, MOST_MODELLED_LINKS};
 use crate::first_stage::{FirstStage, value};
 use crate::plan::Plan;
 
@@ -48,7 +48,7 @@ struct Benders<'a> {
 }
 
 pub fn solve(data: &Data, start: Plan, method: Method, monitor: &Monitor) -> Result<Outcome<Plan>, Error> {
-    data.check_model_size(method)?;
+    data.check_model_size(method, MOST_MODELLED_LINKS)?;
     let level = match method {
         Method::BendersBasic => Level::Basic,
         Method::BendersLifted => Level::Lifting,

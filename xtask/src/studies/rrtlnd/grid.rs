@@ -61,8 +61,13 @@ impl Group {
     }
 
     pub fn runs(self) -> impl Iterator<Item = Run> {
+        let seconds = match self.scale {
+            Scale::Quick => 1,
+            Scale::Sample => 10,
+            Scale::Full => 1800,
+        };
         self.members().into_iter().map(move |member| {
-            Run::new(self.key(member), if self.scale == Scale::Full { 1800 } else { 10 }, move |run| {
+            Run::new(self.key(member), seconds, move |run| {
                 let instance = self.generate(member)?;
                 let mut options = Options::default();
                 (options.method, options.run) = (self.method, run);

@@ -17,10 +17,18 @@ enum Setting {
     Dis([f64; 4]),
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Class {
+    Trans,
+    /// Class Trans with distances a thousand times longer, which comes much nearer to the printed solutions.
+    WideTrans,
+    Dis,
+}
+
 /// The runs of one row of a table.
 #[derive(Clone, Copy)]
 pub struct Group {
-    pub is_disaster: bool,
+    pub class: Class,
     pub cities: usize,
     pub scenarios: usize,
     pub method: Method,
@@ -30,12 +38,16 @@ pub struct Group {
 
 impl Group {
     pub fn name(&self) -> &'static str {
-        if self.is_disaster { "ND-II" } else { "ND-I" }
+        match self.class {
+            Class::Trans => "ND-I",
+            Class::WideTrans => "ND-I-wide",
+            Class::Dis => "ND-II",
+        }
     }
 
     /// Each setting with its seed. The thesis has one geometry; smaller scales spread their settings over several.
     fn members(&self) -> Vec<(Setting, u64)> {
-        let settings = if self.is_disaster {
+        let settings = if self.class == Class::Dis {
             let grid = iproduct!([0.25, 0.5, 0.75], [0.0, 0.1, 0.25, 0.5], [0.0, 1.0], [0.1, 1.0, 4.0]);
             grid.map(|setting| Setting::Dis(setting.into())).collect_vec()
         } else {
@@ -44,7 +56,7 @@ impl Group {
             grid.map(|((phi, rho), a, b, c, d)| Setting::Trans([phi, rho, a, b, c, d])).collect()
         };
         // A stride of 17 meets each pair of factors and each choice of surcharges once.
-        let stride = match (self.scale, self.is_disaster) {
+        let stride = match (self.scale, self.class == Class::Dis) {
             (Scale::Full, _) => return settings.into_iter().map(|setting| (setting, 0)).collect(),
             (Scale::Sample, false) => 17,
             (Scale::Sample, true) => 7,
@@ -75,6 +87,9 @@ impl Group {
                     class.opening_surcharge,
                     class.penalty_surcharge,
                 ] = costs;
+                if self.class == Class::WideTrans {
+                    class.link_factor *= 1000.0;
+                }
                 class.generate(seed)
             }
             Setting::Dis(costs) => {
@@ -87,8 +102,12 @@ impl Group {
         Ok(instance?.with_policy(self.policy))
     }
 
-    pub fn seconds(scale: Scale) -> u64 {
-        if scale == Scale::Full { 600 } else { 10 }
+    fn seconds(scale: Scale) -> u64 {
+        match scale {
+            Scale::Quick => 1,
+            Scale::Sample => 10,
+            Scale::Full => 600,
+        }
     }
 
     pub fn runs(self) -> impl Iterator<Item = Run> {

@@ -5,7 +5,7 @@ use std::fmt::Display;
 use itertools::{Itertools, iproduct};
 use rrufl::{Instance, Method, Policy, SolveMethod};
 
-use super::grid::{Group, solve};
+use super::grid::{Class, Group, solve};
 use crate::Failure;
 use crate::journal::Records;
 use crate::record::Record;
@@ -16,14 +16,19 @@ use crate::table::Table;
 type Planned = Result<Plan, Failure>;
 type Figure = fn(&Record) -> Option<f64>;
 
+const TRANS: &[Class] = &[Class::Trans, Class::WideTrans];
 const OBJECTIVE: Figure = |record| record.objective;
 const RECOVERY: Figure = |record| record.statistics.get("recovery_cost");
 
-fn groups(context: &Context, is_disaster: bool, sizes: &[usize], method: Method) -> Vec<Group> {
+fn groups(context: &Context, classes: &[Class], sizes: &[usize], method: Method) -> Vec<Group> {
     let (scale, policy) = (context.scale, Policy::Recoverable);
     let kept = if scale == Scale::Quick { 1 } else { 3 };
-    let grid = iproduct!(sizes.iter().copied().take(kept), [25, 50, 75].into_iter().take(kept));
-    grid.map(|(cities, scenarios)| Group { is_disaster, cities, scenarios, method, policy, scale }).collect()
+    let grid = iproduct!(
+        classes.iter().copied().take(kept),
+        sizes.iter().copied().take(kept),
+        [25, 50, 75].into_iter().take(kept)
+    );
+    grid.map(|(class, cities, scenarios)| Group { class, cities, scenarios, method, policy, scale }).collect()
 }
 
 /// A table with one row for each of `groups`, which `fill` writes. The runs of `others` are made too.
@@ -35,7 +40,9 @@ fn plan(
 ) -> Planned {
     let note = "The random groups only: the cities of the other groups are not given. The thesis ran CPLEX for 600 s on \
                 all cost settings of one geometry, as --full does; otherwise a sample of the settings is run, each on \
-                its own geometry. `runs` is the number of runs in a row, whatever a column's name says.";
+                its own geometry. `runs` is the number of runs in a row, whatever a column's name says. ND-I is \
+                drawn in the unit square, as the text says; ND-I-wide has distances a thousand times longer, and its \
+                gains and first stages are much nearer to the printed ones of ND-I.";
     let runs = groups.iter().chain(&others).flat_map(|group| group.runs()).collect();
     let tabulate = move |records: &Records| {
         let mut table = Table::new(key_columns);
@@ -77,7 +84,7 @@ fn without_recovery(group: Group) -> Group {
 }
 
 pub fn gains(context: &Context) -> Planned {
-    let groups = groups(context, false, &[100], Method::default());
+    let groups = groups(context, TRANS, &[100], Method::default());
     let others = groups.iter().copied().map(without_recovery).collect();
     plan(groups, others, &["group", "scenarios"], |table, keys, group, records| {
         for (name, figure) in [("gain_total", OBJECTIVE), ("gain_recovery", RECOVERY)] {
@@ -99,7 +106,7 @@ fn sizes(table: &mut Table, keys: &[&dyn Display], group: Group, records: &Recor
     }
     table.set(keys, "bb_nodes", mean_statistic(&runs, "nodes"), 0);
     let solved = runs.iter().filter(|record| record.is_proved()).count();
-    table.set(keys, if group.is_disaster { "solved_of_72" } else { "solved_of_256" }, solved as f64, 0);
+    table.set(keys, if group.class == Class::Dis { "solved_of_72" } else { "solved_of_256" }, solved as f64, 0);
 }
 
 fn split(table: &mut Table, keys: &[&dyn Display], group: Group, records: &Records) {
@@ -116,33 +123,33 @@ fn split(table: &mut Table, keys: &[&dyn Display], group: Group, records: &Recor
 const BY_SIZE: &[&str] = &["group", "n", "scenarios"];
 
 pub fn trans_sizes(context: &Context) -> Planned {
-    plan(groups(context, false, &[100, 250, 500], Method::default()), Vec::new(), BY_SIZE, sizes)
+    plan(groups(context, TRANS, &[100, 250, 500], Method::default()), Vec::new(), BY_SIZE, sizes)
 }
 
 pub fn trans_split(context: &Context) -> Planned {
-    plan(groups(context, false, &[100, 250, 500], Method::default()), Vec::new(), BY_SIZE, split)
+    plan(groups(context, TRANS, &[100, 250, 500], Method::default()), Vec::new(), BY_SIZE, split)
 }
 
 pub fn dis_sizes(context: &Context) -> Planned {
-    plan(groups(context, true, &[100], Method::default()), Vec::new(), BY_SIZE, sizes)
+    plan(groups(context, &[Class::Dis], &[100], Method::default()), Vec::new(), BY_SIZE, sizes)
 }
 
 pub fn dis_split(context: &Context) -> Planned {
-    plan(groups(context, true, &[100], Method::default()), Vec::new(), BY_SIZE, split)
+    plan(groups(context, &[Class::Dis], &[100], Method::default()), Vec::new(), BY_SIZE, split)
 }
 
 pub fn compact(context: &Context) -> Planned {
-    plan(groups(context, false, &[100], Method::Compact), Vec::new(), &["group", "scenarios"], split)
+    plan(groups(context, TRANS, &[100], Method::Compact), Vec::new(), &["group", "scenarios"], split)
 }
 
 pub fn benders(context: &Context) -> Planned {
-    plan(groups(context, false, &[100], Method::Benders), Vec::new(), &["group", "scenarios"], split)
+    plan(groups(context, TRANS, &[100], Method::Benders), Vec::new(), &["group", "scenarios"], split)
 }
 
 pub fn settings(context: &Context) -> Planned {
     let cities = if context.scale == Scale::Full { 250 } else { 100 };
     let methods = Method::ALL.iter().filter(|method| method.is_exact() && **method != Method::Compact);
-    let groups = methods.map(|&method| groups(context, false, &[cities], method)[0]).collect();
+    let groups = methods.map(|&method| groups(context, &[Class::Trans], &[cities], method)[0]).collect();
     plan(groups, Vec::new(), &["method", "n", "scenarios"], split)
 }
 
