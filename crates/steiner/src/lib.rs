@@ -34,6 +34,7 @@ mod relaxation;
 mod search;
 mod solver;
 pub mod stp;
+mod subsets;
 
 pub use multiplier::{Line, MultiplierSearch};
 pub use problem::{Problem, REQUIRED, Tree};

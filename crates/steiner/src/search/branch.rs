@@ -6,12 +6,20 @@ use super::Search;
 use super::part::Part;
 use crate::digraph::Digraph;
 use crate::reduction::Reduction;
+use crate::subsets::{Progress, SubsetSearch};
 use crate::{Effort, REQUIRED};
 
 /// Above this many bytes in open parts, the search goes depth-first, which adds few more.
 const MEMORY: usize = 150 << 20;
 /// The nodes that one dive may take; about as much work as a few nodes with Lagrangian rounds.
 const DIVE_NODES: u32 = 60;
+/// A Lagrangian sweep takes about this many steps of the subset programme for each arc.
+const STEPS_PER_ARC: usize = 40;
+
+/// The sweeps that the subset programme may spend before the first one is made. With many terminals it rarely wins.
+fn head_start(terminals: usize) -> u64 {
+    3000 >> (terminals.saturating_sub(12) / 3)
+}
 
 /// A part with the node that splits it.
 struct Split {
@@ -35,13 +43,21 @@ pub(super) struct Branching<'s, 'a> {
     dive_limit: f64,
     /// For each node, how much the last dual ascent and its tree made of it as a junction.
     prominence: Vec<f32>,
+    /// The search's work at the last turn of the programme that races it, and that programme, where it applies.
+    subsets: Option<(u64, SubsetSearch)>,
+    /// Whether that programme has settled every part at once.
+    is_settled: bool,
 }
 
 impl<'s, 'a> Branching<'s, 'a> {
     pub fn run(search: &'s mut Search<'a>, reduction: &'s Reduction, root: u32, bound: f64) -> f64 {
         let graph = Digraph::new(&reduction.problem, Some(root), reduction.offset);
         let (prominence, dive_limit) = (vec![0.0; graph.node_count()], graph.arc_count() as f64);
-        Self { search, reduction, root, prominence, dive_limit }.explore(Part { graph, relaxation: None, bound })
+        Self { search, reduction, root, prominence, dive_limit, subsets: None, is_settled: false }.explore(Part {
+            graph,
+            relaxation: None,
+            bound,
+        })
     }
 
     /// Least bound first, but straight down after every split.
@@ -54,6 +70,9 @@ impl<'s, 'a> Branching<'s, 'a> {
             self.search.report(lattice.round_up(part.bound.min(elsewhere)));
             let split = self.examine(part, elsewhere);
             self.search.nodes += 1;
+            if self.is_settled {
+                return f64::INFINITY;
+            }
             let goes_down = split.is_some();
             if let Some(split) = split.map(Rc::new) {
                 let order = [!split.try_in_first, split.try_in_first];
@@ -79,6 +98,7 @@ impl<'s, 'a> Branching<'s, 'a> {
     fn examine(&mut self, mut part: Part, elsewhere: f64) -> Option<Split> {
         self.ascend(&mut part)?;
         if self.search.settings.effort != Effort::Heuristic && !self.search.is_stopped() {
+            self.give_subsets_a_turn(&part)?;
             self.search.strengthen(self.reduction, &mut part, elsewhere)?;
             let arcs = part.graph.arc_count() as f64;
             if arcs <= self.dive_limit {
@@ -92,6 +112,30 @@ impl<'s, 'a> Branching<'s, 'a> {
             self.dive_limit *= 1.01;
         }
         self.split(part)
+    }
+
+    /// Lets the programme work about as long as the search has since its last turn. None if it finishes.
+    fn give_subsets_a_turn(&mut self, part: &Part) -> Option<()> {
+        let search = &mut *self.search;
+        let work = search.sweeps + 4 * search.ascents;
+        if part.relaxation.is_none() {
+            let subsets = SubsetSearch::new(&part.graph, &mut search.solver.ascent, search.monitor, &mut search.random);
+            self.subsets = subsets.map(|subsets| (work.wrapping_sub(head_start(subsets.terminal_count())), subsets));
+        }
+        let Some((last_turn, subsets)) = &mut self.subsets else { return Some(()) };
+        let steps =
+            work.wrapping_sub(std::mem::replace(last_turn, work)) as usize * STEPS_PER_ARC * part.graph.arc_count();
+        match subsets.advance(steps, search.cutoff(subsets.lattice()), search.monitor) {
+            Progress::Unfinished => {}
+            Progress::GivenUp => self.subsets = None,
+            Progress::Finished(inside) => {
+                let tree = inside
+                    .and_then(|inside| search.solver.spanner.span(&self.reduction.problem, &inside, Some(self.root)));
+                tree.iter().for_each(|tree| search.offer(self.reduction, tree));
+                self.is_settled = true;
+            }
+        }
+        (!self.is_settled).then_some(())
     }
 
     /// Searches `part` by dual ascent alone, which is many times faster per node. True if that
