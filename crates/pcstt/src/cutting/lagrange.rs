@@ -1,5 +1,6 @@
 //! Bounds a box of a limit variant by putting a price on the limited side.
 
+use itertools::Itertools;
 use robnet_core::Error;
 use robnet_core::budget::Range;
 use robnet_steiner::{Effort, Line, MultiplierSearch, Solver};
@@ -18,6 +19,8 @@ pub struct State {
     pub multiplier: f64,
     /// The splits in a row that have hardly shrunk the remainder.
     pub idle_splits: u32,
+    /// The customers that only one of the last trees over and under the limit holds.
+    pub disputed: Vec<u32>,
 }
 
 /// A box with its limit moved into the objective.
@@ -37,6 +40,7 @@ impl Relaxed<'_> {
         }
         let mut best = f64::NEG_INFINITY;
         let mut search = MultiplierSearch::new(state.multiplier);
+        let mut last_trees = [Vec::new(), Vec::new()];
         while let Some(multiplier) = search.multiplier() {
             let Some(nominal) = self.nominal(state, multiplier) else { return Ok(f64::INFINITY) };
             let found = job.solve_nominal(
@@ -56,10 +60,13 @@ impl Relaxed<'_> {
             }
             let sides = job.incumbent.sides_in(&tree, self.ranges);
             search.observe(Line::new(sides[limit.objective()], sides[limit.side] - limit.most));
+            last_trees[usize::from(sides[limit.side] > limit.most)] = tree.nodes;
             if job.quiet.should_stop() {
                 break;
             }
         }
+        let customers = last_trees.iter().flatten().copied().filter(|&node| job.leaves[node as usize]).sorted();
+        state.disputed = customers.dedup_with_count().filter(|&(trees, _)| trees == 1).map(|(_, node)| node).collect();
         if let Some(nominal) = self.nominal(state, state.multiplier) {
             let cutoff = job.incumbent.cutoff() + self.allowance(state.multiplier);
             if job.screen(&nominal, cutoff, &mut state.remainder, solver)?.is_closed() {

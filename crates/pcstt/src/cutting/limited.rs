@@ -1,7 +1,7 @@
 //! The default method under a limit: over roots, then over boxes of thresholds. Each is bounded and
 //! shrunk by Lagrangian relaxation, and what is left goes to branch-and-cut.
 
-use robnet_core::budget::{BoxSolver, Range, Verdict, enumerate_points, search_boxes};
+use robnet_core::budget::{BoxSolver, Range, Searched, Thresholds, Verdict, enumerate_points, search_boxes};
 use robnet_core::{Error, Monitor};
 use robnet_steiner::Solver;
 
@@ -16,6 +16,8 @@ use crate::sides::Limit;
 
 /// The richest customers from each of which a first tree is grown.
 const SEEDS: usize = 100;
+/// Up to this size, the LPs of a remainder are faster than splitting it on customers.
+const FEW_EDGES: usize = 150;
 
 pub struct Limited<'a> {
     pub job: &'a Job<'a>,
@@ -25,10 +27,11 @@ pub struct Limited<'a> {
 impl Limited<'_> {
     /// Runs the heuristics. Returns what is left for better trees, and a bound on them.
     pub fn start(&self, solver: &mut Solver) -> Result<(State, f64), Error> {
-        let mut state = State { remainder: self.job.remainder.clone(), multiplier: 1.0, idle_splits: 0 };
+        let mut state =
+            State { remainder: self.job.remainder.clone(), multiplier: 1.0, idle_splits: 0, disputed: Vec::new() };
         let mut bound = self.relaxed(self.job.whole_box()).bound(&mut state, solver)?;
         if bound < f64::INFINITY && state.remainder.required.is_empty() {
-            for seed in self.possible_roots().into_iter().take(SEEDS).take_while(|_| !self.job.quiet.should_stop()) {
+            for seed in self.customers().into_iter().take(SEEDS).take_while(|_| !self.job.quiet.should_stop()) {
                 fit(self.job, self.limit, &state.remainder, &Candidate { nodes: vec![seed], edges: Vec::new() });
             }
         }
@@ -44,7 +47,7 @@ impl Limited<'_> {
     /// So the search takes the richest customer as the root, then does without it, and so on.
     pub fn search(&self, mut state: State, mut bound: f64, solver: &mut Solver) -> Result<f64, Error> {
         let job = self.job;
-        let (mut roots, mut open) = (self.possible_roots().into_iter(), f64::INFINITY);
+        let (mut roots, mut open) = (self.customers().into_iter(), f64::INFINITY);
         while state.remainder.required.is_empty() && bound < f64::INFINITY {
             let objective = job.incumbent.objective();
             job.monitor.report(objective, bound.min(open).min(objective));
@@ -70,13 +73,56 @@ impl Limited<'_> {
             return Ok(bound);
         }
         let run = if self.job.options.method == Method::Enumeration { enumerate_points } else { search_boxes };
-        let searched = run(self.job.incumbent.thresholds(), self, state, bound, monitor)?;
+        Ok(self.bound_after(run(self.job.incumbent.thresholds(), self, state, bound, monitor)?))
+    }
+
+    /// Settles a narrow box: by branch-and-cut if little is left, and else by taking the richest disputed
+    /// customer in and out. The bound is infinite unless a limit strikes or the box had better be split.
+    fn settle(&self, state: &State, ranges: [Range; 2], bound: f64) -> Result<f64, Error> {
+        let (job, remainder) = (self.job, &state.remainder);
+        let network = job.instance.network();
+        let mut is_undecided = vec![false; job.leaves.len()];
+        remainder
+            .edges
+            .iter()
+            .flat_map(|&edge| network.ends()[edge as usize])
+            .for_each(|end| is_undecided[end as usize] = job.leaves[end as usize]);
+        remainder.required.iter().for_each(|&node| is_undecided[node as usize] = false);
+        let undecided = self.customers().into_iter().filter(|&node| is_undecided[node as usize]);
+        let chosen = undecided.min_by_key(|node| state.disputed.binary_search(node).is_err());
+        let Some(customer) = chosen.filter(|_| remainder.edges.len() > FEW_EDGES) else {
+            if remainder.edges.len() > FEW_EDGES && !is_point(ranges) {
+                return Ok(bound);
+            }
+            return Cutting { job, remainder, ranges: Some(ranges), forms: [Form::Compact; 2] }
+                .solve(u64::MAX, &job.quiet);
+        };
+        let within = |side: usize| {
+            let candidates = job.incumbent.thresholds()[side].candidates().iter().copied();
+            Thresholds::from_candidates(
+                ranges[side].budget,
+                candidates.filter(|candidate| (ranges[side].low..=ranges[side].high).contains(candidate)),
+            )
+        };
+        let mut halves = [state.clone(), state.clone()];
+        halves[0].remainder.required.push(customer);
+        halves[1].remainder.edges.retain(|&edge| !network.ends()[edge as usize].contains(&customer));
+        let mut run = job.options.run.clone();
+        (run.threads, run.gap, run.progress, run.time_limit) = (1, 0.0, None, job.quiet.remaining());
+        let (one_thread, mut open) = (Monitor::start(&run)?, f64::INFINITY);
+        for half in halves {
+            open = open.min(self.bound_after(search_boxes(&[within(0), within(1)], self, half, bound, &one_thread)?));
+        }
+        Ok(open)
+    }
+
+    fn bound_after(&self, searched: Searched) -> f64 {
         self.job.record(|statistics| statistics.count("boxes", searched.boxes));
-        Ok(if searched.bound < self.job.incumbent.objective() { searched.bound } else { f64::INFINITY })
+        if searched.bound < self.job.incumbent.objective() { searched.bound } else { f64::INFINITY }
     }
 
     /// The customers, richest first.
-    fn possible_roots(&self) -> Vec<u32> {
+    fn customers(&self) -> Vec<u32> {
         let prize = |node: u32| self.job.instance.network().nodes()[node as usize].data.prize;
         let mut customers: Vec<u32> =
             (0..).zip(&self.job.leaves).filter(|(_, leaf)| **leaf).map(|(node, _)| node).collect();
@@ -110,8 +156,7 @@ impl BoxSolver for Limited<'_> {
         let gap = job.incumbent.objective() - bound;
         let is_narrow = width < 0.3 * gap || state.idle_splits >= 2 && width < 2.0 * gap;
         if bound < f64::INFINITY && (is_point(ranges) || is_narrow) {
-            let cutting = Cutting { job, remainder: &state.remainder, ranges: Some(ranges), forms: [Form::Compact; 2] };
-            bound = bound.max(cutting.solve(u64::MAX, &job.quiet)?);
+            bound = bound.max(self.settle(&state, ranges, bound)?);
         }
         Ok(if bound == f64::INFINITY { Verdict::Closed } else { Verdict::Open(bound, state) })
     }

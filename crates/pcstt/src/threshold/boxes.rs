@@ -104,7 +104,13 @@ impl Search<'_> {
                     || monitor.gap_reached(job.incumbent.objective(), known.bound)
                     || known.tree.as_ref().is_some_and(|tree| self.undercuts(tree, ranges))
             };
-            known = job.solve_box(remainder, ranges, effort_for(ranges), job.options.stall_nodes, solver, monitor)?;
+            // A search that ends because it has improved the incumbent has not stalled.
+            let mut to_beat = None;
+            while !is_over(&known) && to_beat != Some(job.incumbent.cutoff()) {
+                to_beat = Some(job.incumbent.cutoff());
+                let nodes = job.options.stall_nodes;
+                known = job.solve_box(remainder, ranges, effort_for(ranges), nodes, solver, monitor)?;
+            }
             if !is_over(&known) {
                 known.bound = crate::cutting::take_over(job, remainder, ranges, known.bound, solver, monitor)?;
             }
