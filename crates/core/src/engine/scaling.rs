@@ -127,6 +127,8 @@ impl Scaling {
 
     /// Gives variables without a unit the one that makes them typical of their rows.
     fn spread<'a>(&mut self, columns: &[Column], rows: impl Iterator<Item = &'a Row> + Clone, from_sides: bool) {
+        let largest_side = from_sides.then(|| rows.clone().filter_map(size_by_sides).max()).flatten();
+        let is_telling = |side: &i32| largest_side.is_some_and(|largest| *side >= largest - NOISE_PLACES);
         for _ in 0..SPREADING_PASSES {
             if !self.units.contains(&0.0) {
                 return;
@@ -134,7 +136,7 @@ impl Scaling {
             let mut votes = vec![(0i64, 0i64); columns.len()];
             for row in rows.clone() {
                 let mut open = row.terms().iter().filter(|term| self.units[term.0] == 0.0).peekable();
-                let side = || size_by_sides(row).filter(|_| from_sides);
+                let side = || size_by_sides(row).filter(is_telling);
                 let Some(size) = open.peek().and_then(|_| self.size_by_terms(row).or_else(side)) else { continue };
                 for &(var, coefficient) in open {
                     votes[var].0 += i64::from(size - exponent(coefficient));
