@@ -1,23 +1,29 @@
 //! The experiments, a module per problem.
 
-#[cfg(feature = "mmr-st")]
-mod mmr_st;
-#[cfg(feature = "pcstt")]
-mod pcstt;
-#[cfg(feature = "rrst")]
-mod rrst;
-#[cfg(feature = "recoverable")]
-mod recoverable;
+#[cfg(feature = "budgeted")]
+mod budgeted;
 #[cfg(feature = "incremental")]
 mod incremental;
-#[cfg(feature = "srnd")]
-mod srnd;
-#[cfg(feature = "rrufl")]
-mod rrufl;
-#[cfg(feature = "rrtlnd")]
-mod rrtlnd;
+#[cfg(feature = "mmr-st")]
+mod mmr_st;
 #[cfg(feature = "mwcs")]
 mod mwcs;
+#[cfg(feature = "pcstt")]
+mod pcstt;
+#[cfg(feature = "recoverable")]
+mod recoverable;
+#[cfg(feature = "rrst")]
+mod rrst;
+#[cfg(feature = "rrtlnd")]
+mod rrtlnd;
+#[cfg(feature = "rrufl")]
+mod rrufl;
+#[cfg(feature = "srnd")]
+mod srnd;
+#[cfg(feature = "two-adapt")]
+mod two_adapt;
+#[cfg(feature = "vulnerability")]
+mod vulnerability;
 
 use crate::study::Study;
 
@@ -41,6 +47,12 @@ pub fn all() -> Vec<Study> {
         rrtlnd::studies,
         #[cfg(feature = "mwcs")]
         mwcs::studies,
+        #[cfg(feature = "budgeted")]
+        budgeted::studies,
+        #[cfg(feature = "two-adapt")]
+        two_adapt::studies,
+        #[cfg(feature = "vulnerability")]
+        vulnerability::studies,
     ];
     by_problem.iter().flat_map(|studies| studies()).collect()
 }

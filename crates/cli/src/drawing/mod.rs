@@ -5,7 +5,6 @@ mod layout;
 mod svg;
 mod view;
 
-use robnet_core::NodeId;
 use robnet_core::network::{Network, NodeRecord};
 use serde::Serialize;
 
@@ -103,15 +102,6 @@ impl Drawing {
             .zip(network.edges())
             .map(|(ends, data)| Link::new(ends.map(|end| end as usize), data));
         Self { nodes: network.nodes().iter().map(Dot::new).collect(), edges: edges.collect(), ..Self::default() }
-    }
-
-    pub fn mark_nodes<'a, N, E>(
-        &mut self,
-        network: &Network<N, E>,
-        ids: impl IntoIterator<Item = &'a NodeId>,
-        role: Role,
-    ) {
-        ids.into_iter().filter_map(|id| network.position(id)).for_each(|node| self.nodes[node].role = role);
     }
 
     pub fn mark_edges(&mut self, edges: impl IntoIterator<Item = usize>, role: Role) {

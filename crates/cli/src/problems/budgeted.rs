@@ -3,12 +3,12 @@
 use budgeted::generate::Uniform;
 use budgeted::{Instance, Method, Options, Solution};
 use itertools::Itertools;
-use robnet_core::{Error, Outcome, RunOptions, Status};
+use robnet_core::{Error, Outcome, RunOptions};
 
-use super::{Class, Problem};
+use super::{Class, Problem, price};
 use crate::drawing::{Drawing, Role, Style};
 use crate::failure::Failure;
-use crate::report::{Report, counted, difference, number, percent};
+use crate::report::{Report, counted, number};
 
 pub struct Budgeted;
 
@@ -42,16 +42,12 @@ impl Problem for Budgeted {
     }
 
     fn report(instance: &Instance, solution: &Solution, objective: f64, run: &RunOptions, report: &mut Report) {
-        let (label, sign, side) =
-            if solution.nominal_profit.is_some() { ("profit", '-', "under") } else { ("cost", '+', "over") };
+        let (label, sign) = if solution.nominal_profit.is_some() { ("profit", '-') } else { ("cost", '+') };
         let nominal = solution.nominal_profit.or(solution.nominal_cost).unwrap_or(objective);
         report.line(label, format_args!("{} nominal, {} in the worst case", number(nominal), number(objective)));
-        let certain = Self::solve(&instance.clone().without_uncertainty(), Options::default(), run.clone());
-        if let Ok(Outcome { status: Status::Optimal, objective: Some(optimum), .. }) = certain {
-            let price = difference(objective, optimum).abs();
-            let share = if optimum == 0.0 { String::new() } else { format!(" ({})", percent(price / optimum.abs())) };
-            let text = format!("{}{share} {side} the nominal optimum of {}", number(price), number(optimum));
-            report.line("price of robustness", text);
+        let certain = |run| Self::solve(&instance.clone().without_uncertainty(), Options::default(), run).ok();
+        if let Some(optimum) = price::nominal_optimum(run, certain) {
+            price::report(objective, optimum, report);
         }
         report.line("nominal solves", solution.nominal_solves);
         report.gap();

@@ -1,14 +1,10 @@
 //! Robust optimisation with a limited change after the costs are known.
 
-#[allow(clippy::duplicate_mod, reason = "each problem with two stages can be built without the others")]
-#[path = "stages.rs"]
-mod stages;
-
 use incremental::generate::Uniform;
-use incremental::{Choice, Increase, Instance, Method, Options, Solution, Task};
+use incremental::{Choice, Instance, Method, Options, Solution, Task};
 use robnet_core::{Error, Outcome, RunOptions};
 
-use super::{Class, Problem};
+use super::{Class, Problem, price, stages};
 use crate::drawing::Drawing;
 use crate::failure::Failure;
 use crate::report::{Report, counted, number};
@@ -49,7 +45,7 @@ impl Problem for Incremental {
 
     fn report(instance: &Instance, solution: &Solution, _: f64, run: &RunOptions, report: &mut Report) {
         let certain = |run| Self::solve(&instance.clone().with_count(0), Options::default(), run).ok();
-        let optimum = instance.has_budget().then(|| stages::nominal_optimum(run, certain)).flatten();
+        let optimum = instance.has_budget().then(|| price::nominal_optimum(run, certain)).flatten();
         stages::stages_of!(solution, entries).report(
             optimum,
             |element| instance.nominal().element_name(element),

@@ -1,28 +1,31 @@
 //! The problems that the command knows. Each has one file here that implements [`Problem`].
 
 mod class;
+mod price;
 mod problem;
+#[cfg(any(feature = "rrst", feature = "recoverable", feature = "incremental"))]
+mod stages;
 
-#[cfg(feature = "mmr-st")]
-mod mmr_st;
-#[cfg(feature = "pcstt")]
-mod pcstt;
-#[cfg(feature = "rrst")]
-mod rrst;
-#[cfg(feature = "recoverable")]
-mod recoverable;
-#[cfg(feature = "incremental")]
-mod incremental;
-#[cfg(feature = "srnd")]
-mod srnd;
-#[cfg(feature = "rrufl")]
-mod rrufl;
-#[cfg(feature = "rrtlnd")]
-mod rrtlnd;
-#[cfg(feature = "mwcs")]
-mod mwcs;
 #[cfg(feature = "budgeted")]
 mod budgeted;
+#[cfg(feature = "incremental")]
+mod incremental;
+#[cfg(feature = "mmr-st")]
+mod mmr_st;
+#[cfg(feature = "mwcs")]
+mod mwcs;
+#[cfg(feature = "pcstt")]
+mod pcstt;
+#[cfg(feature = "recoverable")]
+mod recoverable;
+#[cfg(feature = "rrst")]
+mod rrst;
+#[cfg(feature = "rrtlnd")]
+mod rrtlnd;
+#[cfg(feature = "rrufl")]
+mod rrufl;
+#[cfg(feature = "srnd")]
+mod srnd;
 #[cfg(feature = "two-adapt")]
 mod two_adapt;
 #[cfg(feature = "vulnerability")]

@@ -2,15 +2,15 @@
 
 use pcstt::generate::{Geometric, Unstructured};
 use pcstt::{Instance, Method, Options, Solution, Variant};
-use robnet_core::{Error, NodeId, Outcome, RunOptions, Status};
+use robnet_core::{Error, NodeId, Outcome, RunOptions};
 use robnet_steiner::stp;
 
-use super::{Class, Problem};
+use super::{Class, Problem, price};
 use crate::args::InstanceArgs;
 use crate::drawing::{Drawing, Role, Style};
 use crate::failure::Failure;
 use crate::input::{Input, Source};
-use crate::report::{Report, counted, number, percent};
+use crate::report::{Report, counted, number};
 
 pub struct Pcstt;
 
@@ -67,8 +67,10 @@ impl Problem for Pcstt {
             report.line("prize lost", span(nominal, worst));
         }
         if instance.is_robust() {
-            if let Some(price) = price_of_robustness(instance, objective, run) {
-                report.line("price of robustness", price);
+            let certain =
+                |run| Self::solve(&instance.clone().with_budgets(0.0, 0.0).ok()?, Options::default(), run).ok();
+            if let Some(optimum) = price::nominal_optimum(run, certain) {
+                price::report(objective, optimum, report);
             }
             report.list("worst-case edges", solution.deviating_edges.iter().map(edge_name));
             report.list("worst-case nodes", solution.deviating_nodes.iter().map(id_name));
@@ -146,19 +148,4 @@ impl Problem for Pcstt {
 
 fn has_prizes(instance: &Instance) -> bool {
     instance.network().nodes().iter().any(|node| node.data.is_customer())
-}
-
-/// How much the worst case adds to the optimum of the same instance without uncertainty.
-fn price_of_robustness(instance: &Instance, objective: f64, run: &RunOptions) -> Option<String> {
-    if run.cancel.is_cancelled() || run.time_limit.is_some_and(|left| left.is_zero()) {
-        return None;
-    }
-    let nominal = Pcstt::solve(&instance.clone().with_budgets(0.0, 0.0).ok()?, Options::default(), run.clone()).ok()?;
-    let optimum = nominal.objective.filter(|_| nominal.status == Status::Optimal)?;
-    let share =
-        if optimum == 0.0 { String::new() } else { format!(" ({})", percent((objective - optimum) / optimum.abs())) };
-    // Cancellation would show as noise in the last digits of the difference.
-    let noise = 10f64.powf((objective.abs().max(optimum.abs()).max(f64::MIN_POSITIVE).log10() - 11.0).ceil());
-    let price = ((objective - optimum) / noise).round() * noise;
-    Some(format!("{}{share} over the nominal optimum of {}", number(price), number(optimum)))
 }

@@ -78,9 +78,7 @@ pub trait Problem: Sync + 'static {
     const HEADERLESS: Option<Headerless> = None;
 
     /// The JSON Schema of an instance.
-    fn schema() -> Schema {
-        Schema::default()
-    }
+    fn schema() -> Schema;
 
     /// The instance's graph, for pictures and exports; none if it has no graph.
     fn sketch(_instance: &Self::Instance) -> Option<Drawing> {

@@ -1,14 +1,10 @@
 //! Recoverable robust knapsacks, assignments and 0/1 programs.
 
-#[allow(clippy::duplicate_mod, reason = "each problem with two stages can be built without the others")]
-#[path = "stages.rs"]
-mod stages;
-
 use recoverable::generate::{Assignment, Knapsack};
-use recoverable::{Increase, Instance, Kind, Method, Options, Recovery, Solution, Uncertainty};
+use recoverable::{Instance, Kind, Method, Options, Recovery, Solution, Uncertainty};
 use robnet_core::{Error, Outcome, RunOptions};
 
-use super::{Class, Problem};
+use super::{Class, Problem, price, stages};
 use crate::failure::Failure;
 use crate::report::{Report, counted, number};
 
@@ -63,7 +59,7 @@ impl Problem for Recoverable {
             Some(size) => format!("({}, {})", item / size, item % size),
             None => item.to_string(),
         };
-        let optimum = is_robust.then(|| stages::nominal_optimum(run, certain)).flatten();
+        let optimum = is_robust.then(|| price::nominal_optimum(run, certain)).flatten();
         stages::stages_of!(solution, stages::chosen).report(optimum, name, report);
     }
 

@@ -1,14 +1,10 @@
 //! Recoverable robust spanning trees and matroid bases.
 
-#[allow(clippy::duplicate_mod, reason = "each problem with two stages can be built without the others")]
-#[path = "stages.rs"]
-mod stages;
-
 use robnet_core::{Error, Outcome, RunOptions};
 use rrst::generate::{Partition, RandomGraph};
-use rrst::{Increase, Instance, Method, Options, Solution, Uncertainty};
+use rrst::{Instance, Method, Options, Solution, Uncertainty};
 
-use super::{Class, Problem};
+use super::{Class, Problem, price, stages};
 use crate::drawing::{Drawing, Link};
 use crate::failure::Failure;
 use crate::report::{Report, counted};
@@ -63,7 +59,7 @@ impl Problem for Rrst {
             }
             None => element.to_string(),
         };
-        let optimum = is_robust.then(|| stages::nominal_optimum(run, certain)).flatten();
+        let optimum = is_robust.then(|| price::nominal_optimum(run, certain)).flatten();
         stages::stages_of!(solution, stages::chosen).report(optimum, name, report);
     }
 

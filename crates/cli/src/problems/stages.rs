@@ -2,18 +2,17 @@
 
 use std::collections::BTreeMap;
 
-use robnet_core::{Outcome, RunOptions, Status};
-
-use super::Increase;
+use super::price;
 use crate::drawing::{Drawing, Role, Style};
-use crate::report::{Report, number, percent};
+use crate::report::{Report, number};
 
 /// A solution with each stage as the values of the elements it uses.
-pub struct Stages<'a> {
+pub struct Stages {
     pub initial: Vec<(usize, f64)>,
     pub recovered: Vec<(usize, f64)>,
     pub costs: [f64; 2],
-    pub scenario: &'a [Increase],
+    /// Elements and what the worst case adds to their costs.
+    pub scenario: Vec<(usize, f64)>,
     pub scenario_index: Option<usize>,
     /// Whether the search for the worst case was cut short.
     pub is_estimate: bool,
@@ -27,7 +26,7 @@ macro_rules! stages_of {
             initial: $entries(&$solution.initial),
             recovered: $entries(&$solution.recovered),
             costs: [$solution.initial_cost, $solution.recovered_cost],
-            scenario: $solution.scenario.as_deref().unwrap_or_default(),
+            scenario: $solution.scenario.iter().flatten().map(|raised| (raised.index, raised.increase)).collect(),
             scenario_index: $solution.scenario_index,
             is_estimate: !$solution.contingencies.is_empty(),
             guarantee: $solution.guarantee,
@@ -40,14 +39,7 @@ pub fn chosen(elements: &[usize]) -> Vec<(usize, f64)> {
     elements.iter().map(|&element| (element, 1.0)).collect()
 }
 
-/// The optimum without uncertainty, by `solve`, if there is time to prove it.
-pub fn nominal_optimum<S>(run: &RunOptions, solve: impl FnOnce(RunOptions) -> Option<Outcome<S>>) -> Option<f64> {
-    let has_time = !run.cancel.is_cancelled() && run.time_limit.is_none_or(|left| !left.is_zero());
-    has_time.then(|| solve(run.clone()))?.filter(|outcome| outcome.status == Status::Optimal)?.objective
-}
-
-impl Stages<'_> {
-    #[allow(dead_code, reason = "knapsacks and 0/1 programs have no graph")]
+impl Stages {
     pub fn mark(&self, drawing: &mut Drawing) {
         let (dropped, added, kept) =
             (Role("dropped later", Style::Alert), Role("added later", Style::Later), Role("kept", Style::Main));
@@ -65,13 +57,7 @@ impl Stages<'_> {
             format_args!("{}{}", if self.is_estimate { "at most " } else { "" }, number(self.costs[1])),
         );
         if let Some(optimum) = nominal_optimum {
-            let price = self.costs[0] + self.costs[1] - optimum;
-            let price = if price.abs() <= 1e-9 * optimum.abs() { 0.0 } else { price };
-            let share = if optimum == 0.0 { String::new() } else { format!(" ({})", percent(price / optimum.abs())) };
-            report.line(
-                "price of robustness",
-                format_args!("{}{share} over the nominal optimum of {}", short(price), number(optimum)),
-            );
+            price::report(self.costs[0] + self.costs[1], optimum, report);
         }
         if let Some(ratio) = self.guarantee {
             report.line("guarantee", format_args!("at most {} times the optimum", short(ratio)));
@@ -86,7 +72,7 @@ impl Stages<'_> {
             Some(index) => report.line("worst case", format_args!("scenario {index}")),
             None => report.list(
                 "worst case",
-                self.scenario.iter().map(|raised| format!("{} +{}", name(raised.index), short(raised.increase))),
+                self.scenario.iter().map(|&(element, increase)| format!("{} +{}", name(element), short(increase))),
             ),
         }
         let mut changes: BTreeMap<usize, f64> = self.recovered.iter().copied().collect();
