@@ -1,6 +1,8 @@
 //! The default method under a limit: over roots, then over boxes of thresholds. Each is bounded and
 //! shrunk by Lagrangian relaxation, and what is left goes to branch-and-cut.
 
+use std::sync::atomic::{AtomicI64, Ordering};
+
 use robnet_core::budget::{BoxSolver, Range, Searched, Thresholds, Verdict, enumerate_points, search_boxes};
 use robnet_core::{Error, Monitor};
 use robnet_steiner::Solver;
@@ -18,13 +20,21 @@ use crate::sides::Limit;
 const SEEDS: usize = 100;
 /// Up to this size, the LPs of a remainder are faster than splitting it on customers.
 const FEW_EDGES: usize = 150;
+/// About this many boxes take as long as one node of branch-and-cut.
+const BOXES_PER_NODE: i64 = 2;
 
 pub struct Limited<'a> {
-    pub job: &'a Job<'a>,
-    pub limit: Limit,
+    job: &'a Job<'a>,
+    limit: Limit,
+    /// The boxes that the search may examine before branch-and-cut gets its turn.
+    boxes_left: AtomicI64,
 }
 
-impl Limited<'_> {
+impl<'a> Limited<'a> {
+    pub fn new(job: &'a Job<'a>, limit: Limit) -> Self {
+        Self { job, limit, boxes_left: AtomicI64::new(i64::MAX) }
+    }
+
     /// Runs the heuristics. Returns what is left for better trees, and a bound on them.
     pub fn start(&self, solver: &mut Solver) -> Result<(State, f64), Error> {
         let mut state =
@@ -67,13 +77,31 @@ impl Limited<'_> {
         Ok(open.min(self.search_boxes(state, bound, if open < f64::INFINITY { &job.quiet } else { job.monitor })?))
     }
 
-    /// Returns an infinite bound if the search is complete.
-    fn search_boxes(&self, state: State, bound: f64, monitor: &Monitor) -> Result<f64, Error> {
-        if bound == f64::INFINITY {
-            return Ok(bound);
+    /// Returns an infinite bound if the search is complete. Either boxes or one model can be far the
+    /// faster, so they take ever longer turns.
+    fn search_boxes(&self, mut state: State, mut bound: f64, monitor: &Monitor) -> Result<f64, Error> {
+        let (job, thresholds) = (self.job, self.job.incumbent.thresholds());
+        if job.options.method == Method::Enumeration && bound < f64::INFINITY {
+            return Ok(self.bound_after(enumerate_points(thresholds, self, state, bound, monitor)?));
         }
-        let run = if self.job.options.method == Method::Enumeration { enumerate_points } else { search_boxes };
-        Ok(self.bound_after(run(self.job.incumbent.thresholds(), self, state, bound, monitor)?))
+        let mut nodes = (job.options.stall_nodes / 10).clamp(1, u32::MAX.into());
+        let is_over = |bound: f64| {
+            bound == f64::INFINITY || monitor.should_stop() || monitor.gap_reached(job.incumbent.objective(), bound)
+        };
+        while !is_over(bound) {
+            self.boxes_left.store(BOXES_PER_NODE * nodes as i64, Ordering::Relaxed);
+            bound = bound.max(self.bound_after(search_boxes(thresholds, self, state.clone(), bound, monitor)?));
+            if self.boxes_left.load(Ordering::Relaxed) >= 0 {
+                break;
+            }
+            bound = bound.max(self.relaxed(job.whole_box()).bound(&mut state, &mut Solver::default())?);
+            if !is_over(bound) {
+                let cutting = Cutting { job, remainder: &state.remainder, ranges: None, forms: [Form::Compact; 2] };
+                bound = bound.max(cutting.solve(nodes, monitor)?);
+            }
+            nodes *= 4;
+        }
+        Ok(bound)
     }
 
     /// Settles a narrow box: by branch-and-cut if little is left, and else by taking the richest disputed
@@ -140,11 +168,13 @@ impl BoxSolver for Limited<'_> {
     type Scratch = Solver;
 
     fn incumbent(&self) -> f64 {
-        self.job.incumbent.objective()
+        // No box can beat minus infinity, so the search ends at once and claims no bound.
+        if self.boxes_left.load(Ordering::Relaxed) < 0 { f64::NEG_INFINITY } else { self.job.incumbent.objective() }
     }
 
     fn examine(&self, ranges: &[Range], inherited: &State, solver: &mut Solver) -> Result<Verdict<State>, Error> {
         let (job, limit, ranges) = (self.job, self.limit, [ranges[0], ranges[1]]);
+        self.boxes_left.fetch_sub(1, Ordering::Relaxed);
         let mut state = inherited.clone();
         let mut bound = self.relaxed(ranges).bound(&mut state, solver)?;
         // Splitting can win back only what the width of the ranges has cost the bound. It is also

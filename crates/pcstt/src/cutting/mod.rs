@@ -27,7 +27,7 @@ const TRIAL_NODES: u64 = 50;
 /// Solves by a single model, or a variant with a limit by any method.
 pub fn solve(job: &Job) -> Result<f64, Error> {
     let (solver, limit, method) = (&mut Solver::default(), Limit::of(job.instance), job.options.method);
-    let bound = match limit.map(|limit| Limited { job, limit }) {
+    let bound = match limit.map(|limit| Limited::new(job, limit)) {
         Some(limited) => {
             let (state, bound) = limited.start(solver)?;
             match method {

@@ -87,7 +87,11 @@ fn limits_by_boxes_and_by_one_model_agree() {
             let instance = free.clone().with_variant(variant).unwrap();
             let plain =
                 solve_with(&instance, |options| (options.method, options.reductions) = (Method::Compact, false));
-            let outcome = solve_with(&instance, |options| options.run.threads = 1 + seed as usize % 2);
+            // With no nodes before a stall, boxes and the model take turns from the start.
+            let stall_nodes = if seed % 3 == 0 { 0 } else { 5000 };
+            let outcome = solve_with(&instance, |options| {
+                (options.run.threads, options.stall_nodes) = (1 + seed as usize % 2, stall_nodes);
+            });
             assert!(
                 outcome.status == plain.status && agree(outcome.objective, plain.objective),
                 "seed {seed}, {variant:?}"
