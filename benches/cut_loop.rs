@@ -1,6 +1,6 @@
 //! The engine's cut loop and node throughput, on minmax regret spanning trees.
 
-use criterion::{Criterion, criterion_group, criterion_main};
+use criterion::Criterion;
 use mmr_st::generate::{Montemanni, Yaman};
 use mmr_st::{Instance, Method, Options, Status};
 
@@ -26,9 +26,8 @@ fn cut_loop(criterion: &mut Criterion) {
     bench(criterion, "benders_loop", &uniform, Method::Benders);
 }
 
-criterion_group! {
-    name = benches;
-    config = Criterion::default().sample_size(20);
-    targets = cut_loop
+fn main() {
+    let mut criterion = Criterion::default().sample_size(20).configure_from_args();
+    cut_loop(&mut criterion);
+    criterion.final_summary();
 }
-criterion_main!(benches);

@@ -135,6 +135,9 @@ pub struct SolverArgs {
     /// Set a switch of the solver, such as `reductions=false`
     #[arg(long, value_name = "KEY=VALUE", value_parser = assignment)]
     pub option: Vec<Assignment>,
+    /// For two-adapt, force a coordination solver; short for `--option coordination=NAME`
+    #[arg(long, value_name = "NAME")]
+    pub coordination: Option<String>,
     /// Stop after this much wall-clock time, reading included, with the best solution and a bound
     #[arg(long, value_name = "SECONDS", value_parser = non_negative, allow_negative_numbers = true)]
     pub time_limit: Option<f64>,
@@ -153,7 +156,8 @@ impl SolverArgs {
         if self.option.iter().any(|option| option.key == "method") {
             return Err(Failure::Usage("--option: choose the method with --method".to_owned()));
         }
-        let switches = [&self.option[..], &[Assignment::new("method", method.name())]].concat();
+        let mut switches = [&self.option[..], &[Assignment::new("method", method.name())]].concat();
+        switches.extend(self.coordination.as_deref().map(|name| Assignment::new("coordination", name)));
         Ok((method, input::parse(&switches).map_err(|failure| failure.about("--option"))?))
     }
 }

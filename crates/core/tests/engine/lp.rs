@@ -98,3 +98,16 @@ fn a_model_is_written_as_mps() {
         LO bound x0 0.0\n UP bound x0 1.0\n MI bound x1\n UP bound x1 4.5\nENDATA\n";
     assert_eq!(model.to_mps("a b"), expected);
 }
+
+#[test]
+fn rounding_noise_in_the_sides_does_not_set_the_scale() {
+    let mut model = Model::new();
+    let [cheap, dear] = [1.0, 2.0].map(|cost| model.continuous(cost, 0.0, INFINITY));
+    model.add_row(Row::at_least([(cheap, 1.0), (dear, 1.0)], 1.0));
+    for factor in 1..40 {
+        model.add_row(Row::at_least([(cheap, -1.0), (dear, f64::from(factor))], 1e-17));
+    }
+    let mut lp = Lp::new(&model).unwrap();
+    assert_eq!(lp.solve(&Monitor::unlimited()), Ok(LpStatus::Optimal));
+    assert!((lp.objective() - 1.5).abs() < 1e-9);
+}

@@ -55,7 +55,7 @@ impl NodeModel {
             next_target: 0,
         };
         model.add_row(Row::equal(ones(this.is_root.iter().copied(), 1.0), 1.0));
-        for node in 0..count {
+        for (node, &may_be_leaf) in leaves.iter().enumerate() {
             let (chosen, is_root) = (this.chosen[node], this.is_root[node]);
             let neighbours = |steps: &Adjacency| {
                 steps.from(node).iter().map(|step| (this.chosen[step.node as usize], 1.0)).collect_vec()
@@ -66,7 +66,7 @@ impl NodeModel {
                 neighbours(&this.entering).into_iter().chain([(is_root, 1.0), (chosen, -1.0)]),
                 0.0,
             ));
-            if !leaves[node] && !is_required(node) {
+            if !may_be_leaf && !is_required(node) {
                 // A node that is worth nothing leads on; undirected, that is a second neighbour.
                 model.add_row(Row::at_least(
                     neighbours(&this.leaving).into_iter().chain([(chosen, if directed { -1.0 } else { -2.0 })]),

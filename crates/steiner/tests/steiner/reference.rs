@@ -82,12 +82,13 @@ impl Sample {
         let mut below = vec![vec![f64::INFINITY; count]; 1 << prized.len()];
         let mut best = f64::INFINITY;
         for set in 0..below.len() {
-            for node in 0..count {
+            let merged = |node: usize| {
                 let is_trivial = set == 0 || set.is_power_of_two() && prized[set.ilog2() as usize] == node;
                 let splits =
                     (1..set).filter(|part| part & set == *part).map(|part| below[part][node] + below[set ^ part][node]);
-                below[set][node] = if is_trivial { 0.0 } else { splits.fold(f64::INFINITY, f64::min) };
-            }
+                if is_trivial { 0.0 } else { splits.fold(f64::INFINITY, f64::min) }
+            };
+            below[set] = (0..count).map(merged).collect();
             for _ in 0..count {
                 for (&[a, b], cost) in self.ends.iter().zip(&self.costs) {
                     for [from, to] in [[a, b], [b, a]].into_iter().take(if self.directed { 1 } else { 2 }) {

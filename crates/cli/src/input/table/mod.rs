@@ -152,7 +152,7 @@ fn records(
             match is_name(column) {
                 true if column != "group" && number::is_plain_integer(cell) => json += cell,
                 true => json += &quoted(cell),
-                false => json += &marks.parse(cell).map_or_else(|| quoted(cell).into(), |number| number),
+                false => json += &marks.parse(cell).unwrap_or_else(|| quoted(cell).into()),
             }
         }
         json.push('}');
