@@ -21,7 +21,7 @@ const SEEDS: usize = 100;
 /// Up to this size, the LPs of a remainder are faster than splitting it on customers.
 const FEW_EDGES: usize = 150;
 /// About this many boxes take as long as one node of branch-and-cut.
-const BOXES_PER_NODE: i64 = 2;
+const BOXES_PER_NODE: i64 = 10;
 
 pub struct Limited<'a> {
     job: &'a Job<'a>,
@@ -178,13 +178,15 @@ impl BoxSolver for Limited<'_> {
         let mut state = inherited.clone();
         let mut bound = self.relaxed(ranges).bound(&mut state, solver)?;
         // Splitting can win back only what the width of the ranges has cost the bound. It is also
-        // worth going on while it shrinks the graph, which makes the LPs much faster.
+        // worth going on while it shrinks the graph, which makes the LPs much faster. A large
+        // graph is split on customers next, which blows up while a wide box weakens every bound.
         let slack = |side: usize| ranges[side].budget * (ranges[side].high - ranges[side].low);
         let width = slack(limit.objective()) + state.multiplier * slack(limit.side);
         let has_shrunk = (state.remainder.edges.len() as f64) < 0.9 * inherited.remainder.edges.len() as f64;
         state.idle_splits = if has_shrunk { 0 } else { inherited.idle_splits + 1 };
         let gap = job.incumbent.objective() - bound;
-        let is_narrow = width < 0.3 * gap || state.idle_splits >= 2 && width < 2.0 * gap;
+        let is_small = state.remainder.edges.len() <= FEW_EDGES;
+        let is_narrow = width < 0.7 * gap || is_small && state.idle_splits >= 2 && width < 2.0 * gap;
         if bound < f64::INFINITY && (is_point(ranges) || is_narrow) {
             bound = bound.max(self.settle(&state, ranges, bound)?);
         }

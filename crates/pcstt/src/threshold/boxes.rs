@@ -106,7 +106,7 @@ impl Search<'_> {
             };
             // A search that ends because it has improved the incumbent has not stalled.
             let mut to_beat = None;
-            while !is_over(&known) && to_beat != Some(job.incumbent.cutoff()) {
+            while to_beat.is_none_or(|cutoff| cutoff != job.incumbent.cutoff() && !is_over(&known)) {
                 to_beat = Some(job.incumbent.cutoff());
                 let nodes = job.options.stall_nodes;
                 known = job.solve_box(remainder, ranges, effort_for(ranges), nodes, solver, monitor)?;
