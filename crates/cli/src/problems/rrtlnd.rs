@@ -3,11 +3,11 @@
 use std::time::Instant;
 
 use itertools::Itertools;
-use robnet_core::{Error, Outcome, RunOptions, Status};
+use robnet_core::{Error, Outcome, RunOptions};
 use rrtlnd::generate::{Geometric, ScaleFree};
 use rrtlnd::{Instance, Method, Options, Policy, Solution};
 
-use super::{Class, Problem};
+use super::{Class, Problem, price};
 use crate::drawing::{Drawing, Role, Style};
 use crate::failure::Failure;
 use crate::report::{Report, counted, difference, number, percent};
@@ -60,7 +60,7 @@ impl Problem for Rrtlnd {
                 let mut run = run.clone();
                 run.time_limit = run.time_limit.map(|limit| limit.saturating_sub(start.elapsed()));
                 let outcome = Self::solve(&instance.clone().with_policy(policy), Options::default(), run).ok()?;
-                let other = outcome.objective.filter(|&other| outcome.status == Status::Optimal && other > 0.0)?;
+                let other = price::proved(outcome).filter(|&other| other > 0.0)?;
                 Some(format!("{} of {} ({name})", percent(difference(other, objective) / other), number(other)))
             });
             if gains.iter().any(Option::is_some) {

@@ -1,11 +1,11 @@
 //! Recoverable robust facility location.
 
 use itertools::Itertools;
-use robnet_core::{Error, NodeId, Outcome, RunOptions, Status};
+use robnet_core::{Error, NodeId, Outcome, RunOptions};
 use rrufl::generate::{Disaster, Transport};
 use rrufl::{Instance, Method, Options, Policy, Recovery, Solution};
 
-use super::{Class, Problem};
+use super::{Class, Problem, price};
 use crate::args::InstanceArgs;
 use crate::drawing::{Dot, Drawing, Link, Role, Style};
 use crate::failure::Failure;
@@ -132,7 +132,7 @@ impl Problem for Rrufl {
 fn optimum_without_recovery(instance: &Instance, run: &RunOptions) -> Option<f64> {
     let rigid = (instance.policy() == Policy::Recoverable).then(|| instance.clone().with_policy(Policy::NoRecovery))?;
     let outcome = Rrufl::solve(&rigid, Options::default(), run.clone()).ok()?;
-    outcome.objective.filter(|&optimum| outcome.status == Status::Optimal && optimum > 0.0)
+    price::proved(outcome).filter(|&optimum| optimum > 0.0)
 }
 
 fn worst_recovery(solution: &Solution) -> Option<(usize, &Recovery)> {

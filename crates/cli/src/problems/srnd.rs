@@ -1,11 +1,11 @@
 //! Single-commodity robust network design.
 
 use itertools::Itertools;
-use robnet_core::{Error, Outcome, RunOptions, Status};
+use robnet_core::{Error, Outcome, RunOptions};
 use srnd::generate::{Hose, Hypercube, Jmp, PreferentialAttachment};
 use srnd::{Instance, Method, Options, Solution, Uncertainty, sndlib};
 
-use super::{Class, Problem};
+use super::{Class, Problem, price};
 use crate::args::InstanceArgs;
 use crate::drawing::{Drawing, Role, Style};
 use crate::failure::Failure;
@@ -150,7 +150,7 @@ fn dearest_scenario(instance: &Instance, run: &RunOptions) -> Option<(usize, f64
         by_flow.method = Method::MinCostFlow;
         let outcome =
             Srnd::solve(&single, by_flow, run.clone()).or_else(|_| Srnd::solve(&single, Options::default(), run));
-        outcome.ok().filter(|outcome| outcome.status == Status::Optimal)?.objective
+        price::proved(outcome.ok()?)
     };
     let costs: Vec<f64> = (list.len() > 1).then(|| list.iter().map(alone).collect::<Option<_>>())??;
     costs.into_iter().enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).filter(|(_, cost)| *cost > 0.0)

@@ -2,14 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use robnet_core::{Error, Outcome, RunOptions, Status};
+use robnet_core::{Error, Outcome, RunOptions};
 use two_adapt::generate::{Complete, Grid};
 use two_adapt::{Instance, Method, Options, Solution};
 
-use super::{Class, Problem};
+use super::{Class, Problem, price};
 use crate::drawing::{Drawing, Role, Style};
 use crate::failure::Failure;
-use crate::report::{Report, counted, difference, number, percent};
+use crate::report::{Report, counted, difference, number};
 
 pub struct TwoAdapt;
 
@@ -41,14 +41,11 @@ impl Problem for TwoAdapt {
         let is_profit = solution.nominal_profits.is_some();
         let [first, second] = solution.nominal_profits.or(solution.nominal_costs).unwrap_or_default().map(number);
         report.line(if is_profit { "nominal profits" } else { "nominal costs" }, format_args!("{first} and {second}"));
-        if let Ok(Outcome { status: Status::Optimal, objective: Some(single), .. }) =
-            two_adapt::single_plan(instance, run)
-        {
+        if let Some(single) = two_adapt::single_plan(instance, run).ok().and_then(price::proved) {
             let gain = if is_profit { difference(objective, single) } else { difference(single, objective) };
-            let share = if single == 0.0 { String::new() } else { format!(" ({})", percent(gain / single.abs())) };
             report.line(
                 "gain of plan B",
-                format_args!("{}{share} on the best single plan, at {}", number(gain), number(single)),
+                format_args!("{} on the best single plan, at {}", price::with_share(gain, single), number(single)),
             );
         }
         report.gap();
