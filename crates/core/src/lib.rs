@@ -15,6 +15,8 @@ pub mod check;
 #[cfg(feature = "engine")]
 pub mod engine;
 mod error;
+#[doc(hidden)]
+pub mod file;
 pub mod graph;
 pub mod json;
 pub mod lattice;

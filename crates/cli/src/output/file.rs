@@ -1,8 +1,9 @@
 //! Output files, written whole or not at all.
 
 use std::fs;
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+
+use robnet_core::file::{check_writable, write_whole};
 
 use crate::args::{InstanceArgs, OutputArgs};
 use crate::failure::Failure;
@@ -74,33 +75,15 @@ impl OutputFile {
         if inputs.iter().any(|input| fs::canonicalize(input).is_ok_and(|input| input == file.path)) {
             return refuse("the result would overwrite the instance".to_owned());
         }
-        match fs::File::create_new(file.draft()).and_then(|_| fs::remove_file(file.draft())) {
+        match check_writable(&file.path) {
             Ok(()) => Ok(file),
             Err(error) => refuse(format!("cannot write here: {error}")),
         }
     }
 
     pub fn write(&self, text: &str) -> Result<(), Failure> {
-        let written = if self.is_stream { fs::write(&self.path, text) } else { self.replace(text) };
+        let written =
+            if self.is_stream { fs::write(&self.path, text) } else { write_whole(&self.path, text.as_bytes()) };
         written.map_err(|error| Failure::Other(error.to_string()).about(self.path.display()))
-    }
-
-    fn replace(&self, text: &str) -> io::Result<()> {
-        let mut draft = fs::File::create_new(self.draft())?;
-        let mut finish = || {
-            if let Ok(old) = fs::metadata(&self.path) {
-                draft.set_permissions(old.permissions())?;
-            }
-            draft.write_all(text.as_bytes())?;
-            draft.sync_all()?;
-            fs::rename(self.draft(), &self.path)
-        };
-        finish().inspect_err(|_| {
-            let _ = fs::remove_file(self.draft());
-        })
-    }
-
-    fn draft(&self) -> PathBuf {
-        self.path.with_file_name(format!(".robnet-{}.part", std::process::id()))
     }
 }
