@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::Failure;
 use crate::record::Record;
+use crate::study::sorted_entries;
 
 const FORMAT_VERSION: u32 = 1;
 
@@ -39,12 +40,11 @@ impl Records {
     /// Reads every `journal*.jsonl` in `folder`. A line that a kill has torn is reported and its
     /// run counts as not done.
     pub fn load(folder: &Path) -> Result<Self, Failure> {
-        let mut files = folder.read_dir()?.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>, Failure>>()?;
+        let mut files = sorted_entries(folder)?;
         files.retain(|path| {
             let name = path.file_name().unwrap_or_default().to_string_lossy();
             name.starts_with("journal") && name.ends_with(".jsonl")
         });
-        files.sort();
         let mut records = Self::default();
         for path in files {
             for (line, number) in String::from_utf8_lossy(&fs::read(&path)?).lines().zip(1..) {
@@ -65,14 +65,20 @@ impl Records {
         Ok(records)
     }
 
+    /// Of two entries that tell as much, the later one is kept.
     fn add(&mut self, entry: Entry) {
-        if self.0.get(&entry.key).is_none_or(|known| known.good_for() < entry.good_for()) {
+        if self.0.get(&entry.key).is_none_or(|known| known.good_for() <= entry.good_for()) {
             self.0.insert(entry.key.clone(), entry);
         }
     }
 
     pub fn get(&self, key: &str) -> Option<&Record> {
         self.0.get(key).map(|entry| &entry.record)
+    }
+
+    /// The seconds after which the run `key` was stopped, if it was.
+    pub fn stopped_after(&self, key: &str) -> Option<f64> {
+        self.0.get(key).map(Entry::good_for).filter(|seconds| seconds.is_finite())
     }
 
     /// Whether the run `key` has ended by itself, or has been given at least `time_limit`.
@@ -91,9 +97,13 @@ impl Journal {
     /// Opens the journal at `path`; what is appended also joins `records`.
     pub fn open(path: &Path, records: Records) -> Result<Self, Failure> {
         let mut file = OpenOptions::new().create(true).append(true).open(path)?;
-        // A torn last line must not swallow the next one.
-        if fs::read(path)?.last().is_some_and(|&last| last != b'\n') {
+        // An unfinished last line must not swallow the next one.
+        let bytes = fs::read(path)?;
+        let finished = bytes.iter().rposition(|&byte| byte == b'\n').map_or(0, |at| at + 1);
+        if serde_json::from_slice::<Entry>(&bytes[finished..]).is_ok() {
             file.write_all(b"\n")?;
+        } else if finished < bytes.len() {
+            OpenOptions::new().write(true).open(path)?.set_len(finished as u64)?;
         }
         Ok(Self { file: Mutex::new(file), records: Mutex::new(records) })
     }
@@ -128,19 +138,23 @@ mod tests {
 
     #[test]
     fn a_torn_line_costs_only_its_own_run() {
-        let folder = tempfile::tempdir().unwrap();
-        let path = folder.path().join("journal.jsonl");
-        let journal = Journal::open(&path, Records::default()).unwrap();
-        journal.append("a", SECOND, record(1.0)).unwrap();
-        journal.append("b", SECOND, record(1.0)).unwrap();
-        let text = fs::read(&path).unwrap();
-        fs::write(&path, &text[..text.len() - 20]).unwrap();
+        // A line that lacks only its end is whole.
+        for (lost_bytes, is_whole) in [(20, false), (1, true)] {
+            let folder = tempfile::tempdir().unwrap();
+            let path = folder.path().join("journal.jsonl");
+            let journal = Journal::open(&path, Records::default()).unwrap();
+            journal.append("a", SECOND, record(1.0)).unwrap();
+            journal.append("b", SECOND, record(1.0)).unwrap();
+            let text = fs::read(&path).unwrap();
+            fs::write(&path, &text[..text.len() - lost_bytes]).unwrap();
 
-        let journal = Journal::open(&path, Records::load(folder.path()).unwrap()).unwrap();
-        journal.append("c", SECOND, record(1.0)).unwrap();
-        let records = Records::load(folder.path()).unwrap();
-        assert_eq!(["a", "b", "c"].map(|key| records.is_done(key, SECOND)), [true, false, true]);
-        assert_eq!(records, journal.close());
+            let journal = Journal::open(&path, Records::load(folder.path()).unwrap()).unwrap();
+            journal.append("c", SECOND, record(1.0)).unwrap();
+            let records = Records::load(folder.path()).unwrap();
+            assert_eq!(["a", "b", "c"].map(|key| records.is_done(key, SECOND)), [true, is_whole, true]);
+            assert_eq!(records, journal.close());
+            assert_eq!(fs::read_to_string(&path).unwrap().lines().count(), records.0.len());
+        }
     }
 
     #[test]

@@ -2,7 +2,11 @@
 
 mod bench;
 mod journal;
+mod listing;
+mod peers;
 mod record;
+mod report;
+mod runner;
 mod studies;
 mod study;
 mod summary;
@@ -19,12 +23,18 @@ type Failure = Box<dyn std::error::Error + Send + Sync>;
 #[command(name = "cargo xtask", bin_name = "cargo xtask")]
 enum Task {
     /// Run experiments and write our values beside the printed ones
-    Bench(bench::Args),
+    Bench(Box<bench::Args>),
+    /// Run and measure one solver, for `bench peers`
+    #[command(hide = true)]
+    Watch(peers::watch::Args),
 }
 
 fn main() -> ExitCode {
-    let Task::Bench(args) = Task::parse();
-    match bench::run(&args) {
+    let result = match Task::parse() {
+        Task::Bench(args) => bench::run(&args),
+        Task::Watch(args) => peers::watch::run(&args),
+    };
+    match result {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => {
             eprintln!("error: {failure}");

@@ -41,12 +41,16 @@ pub struct Context {
 impl Context {
     /// The files of a public data set such as `pcst/jmp`, by name, or none without `--data`.
     pub fn data_files(&self, set: &str) -> Result<Option<Vec<PathBuf>>, Failure> {
-        let Some(folder) = self.data.as_ref().map(|data| data.join(set)) else { return Ok(None) };
-        let entries = folder.read_dir().map_err(|error| Error::invalid(folder.display(), error))?;
-        let mut files = entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>, Failure>>()?;
-        files.sort();
-        Ok(Some(files))
+        self.data.as_ref().map(|data| sorted_entries(&data.join(set))).transpose()
     }
+}
+
+/// All that is in `folder`, by name.
+pub fn sorted_entries(folder: &Path) -> Result<Vec<PathBuf>, Failure> {
+    let entries = folder.read_dir().map_err(|error| Error::invalid(folder.display(), error))?;
+    let mut paths = entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>, Failure>>()?;
+    paths.sort();
+    Ok(paths)
 }
 
 /// The text of a data file, plain or gzipped.
@@ -63,6 +67,8 @@ pub enum Instances {
     Regenerated,
     /// Similar in kind, because the source's own are not at hand.
     StandIn,
+    /// A stand-in for want of `--data`, which would give these.
+    WithoutData(&'static Self),
 }
 
 impl Instances {
@@ -70,7 +76,7 @@ impl Instances {
         match self {
             Self::SourcesOwn => "the source's own",
             Self::Regenerated => "regenerated from the source's description",
-            Self::StandIn => "a stand-in",
+            Self::StandIn | Self::WithoutData(_) => "a stand-in",
         }
     }
 }

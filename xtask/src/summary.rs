@@ -1,5 +1,14 @@
 //! The statistics that tables print.
 
+/// Added to every time before a ratio or a logarithm is taken, so that the shortest runs weigh little.
+pub const SHIFT_SECONDS: f64 = 0.01;
+
+/// The geometric mean with a shift of [`SHIFT_SECONDS`]; none if there are no times.
+pub fn shifted_geometric_mean(seconds: impl IntoIterator<Item = f64>) -> Option<f64> {
+    let logarithms = Summary::of(seconds.into_iter().map(|time| (time + SHIFT_SECONDS).ln()))?;
+    Some(logarithms.mean.exp() - SHIFT_SECONDS)
+}
+
 pub struct Summary {
     pub min: f64,
     pub median: f64,
@@ -20,6 +29,11 @@ impl Summary {
 
 #[cfg(test)]
 mod tests {
+    #[test]
+    fn the_shift_is_taken_off_again() {
+        approx::assert_relative_eq!(super::shifted_geometric_mean([0.0, 0.99]).unwrap(), 0.09, epsilon = 1e-12);
+    }
+
     #[test]
     fn the_median_of_an_even_count_is_the_middle_of_two() {
         let summary = super::Summary::of([10.0, 1.0, 2.0, 3.0]).unwrap();

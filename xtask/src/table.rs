@@ -2,12 +2,19 @@
 
 use std::collections::BTreeMap;
 use std::fmt::Display;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use itertools::Itertools;
+use itertools::{Itertools, iproduct};
+use robnet_chart::{Chart, escape};
 
 use crate::Failure;
 use crate::summary::Summary;
+
+/// The file that holds the printed table `id`, if there is one.
+pub fn printed_file(id: &str) -> Option<PathBuf> {
+    Some(Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("../fixtures/tables/{id}.csv")))
+        .filter(|path| path.exists())
+}
 
 /// Rows that are told apart by their key columns. A cell meets its printed twin when the keys and
 /// the column's name are those of the file in `fixtures/tables`.
@@ -16,6 +23,8 @@ pub struct Table {
     key_columns: Vec<String>,
     columns: Vec<String>,
     rows: Vec<Row>,
+    /// For the report.
+    pub charts: Vec<Chart>,
 }
 
 #[derive(Debug)]
@@ -76,12 +85,39 @@ impl Table {
         }
     }
 
+    /// Adds a chart of `columns` over the key column `across`, with a line for each value of the other keys.
+    pub fn plot(&mut self, title: &str, across: &str, label: &str, columns: &[&str]) {
+        let Some(x) = self.key_columns.iter().position(|name| name == across) else { return };
+        let mut lines: Vec<(String, Vec<(f64, f64)>)> = Vec::new();
+        for (&column, row) in iproduct!(columns, &self.rows) {
+            let (Ok(at), Some(Ok(value))) = (row.keys[x].parse(), row.cells.get(column).map(|cell| cell.parse()))
+            else {
+                continue;
+            };
+            let keys = self.key_columns.iter().zip(&row.keys).filter(|(name, _)| *name != across);
+            let keys =
+                keys.map(|(name, key)| if key.parse::<f64>().is_ok() { format!("{name} {key}") } else { key.clone() });
+            let name = spaced(&keys.chain((columns.len() > 1).then(|| column.to_owned())).join(", "));
+            match lines.iter_mut().find(|line| line.0 == name) {
+                Some(line) => line.1.push((at, value)),
+                None => lines.push((name, vec![(at, value)])),
+            }
+        }
+        if !lines.is_empty() {
+            let chart = Chart::new(title, &spaced(across), label);
+            self.charts.push(lines.into_iter().fold(chart, |chart, (name, points)| chart.series(&name, points)));
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.rows.is_empty()
+    }
+
     /// The printed table `id`, keyed like this one; empty if there is none.
     pub fn printed(&self, id: &str) -> Result<Self, Failure> {
-        let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("../fixtures/tables/{id}.csv"));
         let mut printed = Self::default();
-        if path.exists() {
-            let mut reader = csv::Reader::from_path(&path)?;
+        if let Some(path) = printed_file(id) {
+            let mut reader = csv::Reader::from_path(path)?;
             printed.columns = reader.headers()?.iter().map(str::to_owned).collect();
             for cells in reader.deserialize::<BTreeMap<String, String>>() {
                 let cells = cells?;
@@ -90,6 +126,11 @@ impl Table {
             }
         }
         Ok(printed)
+    }
+
+    /// The printed table `id` with all its rows and columns; empty if there is none.
+    pub fn as_printed(id: &str) -> Result<Self, Failure> {
+        Self::default().printed(id)
     }
 
     fn cell(&self, keys: &[String], column: &str) -> &str {
@@ -119,7 +160,7 @@ impl Table {
     /// Markdown in which each printed value follows ours in brackets.
     pub fn to_markdown(&self, printed: &Self) -> String {
         let line = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));
-        let titles = self.key_columns.iter().chain(&self.columns).map(|name| name.replace('_', " ")).collect_vec();
+        let titles = self.key_columns.iter().chain(&self.columns).map(|name| spaced(name)).collect_vec();
         let mut text = line(titles.clone()) + &line(vec!["---:".to_owned(); titles.len()]);
         for row in &self.rows {
             let cell = |name: &String| match (self.cell(&row.keys, name), printed.cell(&row.keys, name)) {
@@ -131,6 +172,30 @@ impl Table {
         }
         text
     }
+
+    /// HTML in which each printed value follows ours, in an `<i>`.
+    pub fn to_html(&self, printed: &Self) -> String {
+        let titles =
+            self.key_columns.iter().chain(&self.columns).map(|name| format!("<th>{}</th>", escape(&spaced(name))));
+        let mut html = format!("<div class='scroll'><table>\n<thead><tr>{}</tr></thead>\n", titles.format(""));
+        for row in &self.rows {
+            let keys = row.keys.iter().map(|key| format!("<th>{}</th>", escape(key)));
+            let cells = self.columns.iter().map(|name| {
+                match (escape(row.cells.get(name).map_or("", String::as_str)), printed.cell(&row.keys, name)) {
+                    (ours, "") => format!("<td>{ours}</td>"),
+                    (ours, printed) => {
+                        format!("<td>{} <i>({})</i></td>", if ours.is_empty() { "–" } else { &ours }, escape(printed))
+                    }
+                }
+            });
+            html += &format!("<tr>{}</tr>\n", keys.chain(cells).format(""));
+        }
+        html + "</table></div>\n"
+    }
+}
+
+fn spaced(name: &str) -> String {
+    name.replace('_', " ")
 }
 
 #[cfg(test)]
@@ -149,5 +214,6 @@ mod tests {
              0,5.0,2.02,2.02,0.0,a stand-in\n"
         );
         assert!(table.to_markdown(&printed).ends_with("| 0 | 5.0 | 2.02 (2.02) | 0.0 |\n"));
+        assert!(table.to_html(&printed).contains("<td>2.02 <i>(2.02)</i></td><td>0.0</td>"));
     }
 }

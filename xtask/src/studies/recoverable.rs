@@ -169,6 +169,8 @@ fn curves(grid: &Grid, records: &Records) -> Table {
             set(&format!("{name}_seconds"), 2, &|solved| Some(solved.by(method)?.statistics.seconds));
         }
     }
+    table.plot("The guarantee of the approximation", "recovery_fraction", "mean rho0", &["rho0"]);
+    table.plot("Its true ratio, where the optimum is proved", "recovery_fraction", "mean ratio", &["true_ratio"]);
     table
 }
 

@@ -147,6 +147,8 @@ fn curve(context: &Context) -> Result<Plan, Failure> {
                     1,
                 );
             }
+            let label = "optimum in % of that without recovery";
+            table.plot("The gain of recovery", "recovery_share", label, &["uniform_costs", "opposed_costs"]);
             table
         },
     )

@@ -56,7 +56,7 @@ impl Extent {
         match context.data {
             Some(_) => (Instances::SourcesOwn, note),
             None => (
-                Instances::StandIn,
+                Instances::WithoutData(&Instances::SourcesOwn),
                 format!("Generated graphs of the same kinds; pass --data for the DIMACS files. {note}"),
             ),
         }

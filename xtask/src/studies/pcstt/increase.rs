@@ -14,6 +14,7 @@ use crate::table::Table;
 /// Three columns of a table: the least, mean and greatest increase over some graphs.
 struct Block {
     prefix: String,
+    title: String,
     graphs: Vec<Arc<Graph>>,
     deviations: (f64, f64),
 }
@@ -22,6 +23,7 @@ pub fn by_group(context: &Context) -> Result<Plan, Failure> {
     let block = |group: &Group| -> Result<Block, Failure> {
         Ok(Block {
             prefix: format!("{group:?}_increase_pct"),
+            title: format!("group {group:?}"),
             graphs: group.graphs(context, Extent::light(context))?,
             deviations: DEVIATIONS[0],
         })
@@ -33,6 +35,7 @@ pub fn by_deviations(context: &Context, group: Group) -> Result<Plan, Failure> {
     let graphs = group.graphs(context, Extent::light(context))?;
     let block = |(alpha, beta)| Block {
         prefix: format!("alpha{alpha:.2}_beta{beta:.2}"),
+        title: format!("costs deviate by {alpha}, prizes by {beta}"),
         graphs: graphs.clone(),
         deviations: (alpha, beta),
     };
@@ -63,6 +66,10 @@ fn tabulate(blocks: &[Block], records: &Records) -> Table {
         let increase = |graph: &Arc<Graph>| Some(100.0 * (optimum(graph, budgets)? / optimum(graph, (0, 0))? - 1.0));
         let summary = Summary::of(block.graphs.iter().filter_map(increase));
         table.set_range(&[&budgets.0, &budgets.1], &block.prefix, summary, 2);
+    }
+    for Block { prefix, title, .. } in blocks {
+        let title = format!("Price of robustness: {title}");
+        table.plot(&title, "edge_budget", "mean increase in %", &[&format!("{prefix}_mean")]);
     }
     table
 }

@@ -87,7 +87,10 @@ pub fn sndlib(context: &Context) -> Result<Plan, Failure> {
     let groups = iproduct!(NETWORKS, DISTRIBUTIONS).filter_map(group).collect_vec();
     let (instances, note) = match files {
         Some(_) => (Instances::Regenerated, "The networks found in `--data`, at unit costs, with our own bounds."),
-        None => (Instances::StandIn, "Without `--data`, graphs of attachment 2 and the same size."),
+        None => (
+            Instances::WithoutData(&Instances::Regenerated),
+            "Without `--data`, graphs of attachment 2 and the same size.",
+        ),
     };
     let columns = Column::search("", "solved_of_40", CUT_SET);
     Ok(Plan { instances, ..plan(context, &["network", "distribution"], groups, columns, FOUR_HOURS, note) })
