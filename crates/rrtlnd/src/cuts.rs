@@ -8,7 +8,7 @@ use crate::domain::Domain;
 use crate::rooted::{PRIMARY, Rooted, SCENARIOS, TREE};
 
 /// In `layer`, the arcs `plus` less the arcs `minus` add up to at least `least`.
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Cut {
     pub layer: usize,
     pub plus: Vec<u32>,
@@ -63,13 +63,15 @@ pub struct Effort {
     pub nesting: usize,
     /// Whether to take the cut nearest the root too.
     pub both_sides: bool,
+    /// Whether the flows leave out arcs without a value. That is faster, but nested cuts may then share such arcs.
+    pub support_only: bool,
 }
 
 #[derive(Default)]
 pub struct CutFinder {
     flow: MaxFlow,
-    /// The number of each arc in `flow`.
-    slots: Vec<usize>,
+    /// The number of each arc in `flow`. Before them comes a shortcut from the root to each sink.
+    slots: Vec<Option<usize>>,
 }
 
 impl CutFinder {
@@ -89,22 +91,24 @@ impl CutFinder {
             PRIMARY => (0..nodes).map(|node| (node, (!domain.required[PRIMARY][node]).then_some(node))).collect(),
             _ => rooted.scenarios[layer - SCENARIOS].iter().map(|&node| (node, None)).collect(),
         };
-        let mut is_built = false;
-        for (sink, if_holding) in sinks.into_iter().filter(|&(sink, _)| !is_whole[sink]) {
+        let with_demand = |(sink, if_holding): (usize, Option<usize>)| {
             let held = if_holding.map_or(1.0, |node| rooted.arcs_into(node).map(|arc| values[arc]).sum());
-            let demand = held - effort.violation;
-            if demand <= 0.0 {
-                continue;
-            }
+            (!is_whole[sink] && held > effort.violation).then_some((sink, if_holding, held - effort.violation))
+        };
+        let sinks = sinks.into_iter().filter_map(with_demand).collect_vec();
+        if sinks.is_empty() {
+            return;
+        }
+        self.flow.clear(nodes);
+        sinks.iter().for_each(|&(sink, ..)| _ = self.flow.add_arc(rooted.root, sink, 0.0));
+        self.slots.clear();
+        self.slots.extend(rooted.arcs.iter().zip(values).enumerate().map(|(at, (arc, &value))| {
+            let is_used = (value > 0.0 || !effort.support_only) && domain.admits(at, layer);
+            is_used.then(|| self.flow.add_arc(arc.tail, arc.head, value.max(0.0)))
+        }));
+        for (shortcut, (sink, if_holding, demand)) in sinks.into_iter().enumerate() {
             if monitor.should_stop() {
                 return;
-            }
-            if !std::mem::replace(&mut is_built, true) {
-                self.flow.clear(nodes);
-                self.slots.resize(rooted.arcs.len(), 0);
-                for (at, arc) in rooted.arcs.iter().enumerate().filter(|&(at, _)| domain.admits(at, layer)) {
-                    self.slots[at] = self.flow.add_arc(arc.tail, arc.head, values[at].max(0.0));
-                }
             }
             let mut sent = self.flow.solve(rooted.root, sink, demand);
             for _ in 0..effort.nesting {
@@ -121,7 +125,7 @@ impl CutFinder {
                     };
                     let set = NodeSet { members: &members, contains: &|node| self.flow.in_side(node) == near_sink };
                     let cut = set.cut(rooted, domain, layer, if_holding);
-                    crossing.extend_from_slice(&cut.plus);
+                    crossing.extend(cut.plus.iter().filter_map(|&arc| self.slots[arc as usize]));
                     if !found(cut, &set) {
                         return;
                     }
@@ -129,8 +133,12 @@ impl CutFinder {
                 if crossing.is_empty() {
                     break;
                 }
-                crossing.into_iter().for_each(|arc| self.flow.raise_capacity(self.slots[arc as usize], 1.0));
+                crossing.into_iter().for_each(|slot| self.flow.raise_capacity(slot, 1.0));
                 sent = self.flow.resume(demand);
+            }
+            // No set that holds this sink is short any more, so later flows may start here.
+            if if_holding.is_none() && sent >= demand {
+                self.flow.set_capacity(shortcut, 1.0);
             }
         }
     }

@@ -21,11 +21,13 @@ impl Domain {
     }
 
     /// The choices left for `arc`, by layer.
+    #[inline]
     pub fn of(&self, arc: usize) -> &[bool] {
         &self.allowed[arc * self.layers..][..self.layers]
     }
 
     /// Whether `arc` can be in `layer`. A primary arc is in the layer of every scenario.
+    #[inline]
     pub fn admits(&self, arc: usize, layer: usize) -> bool {
         self.of(arc)[layer] || (layer >= SCENARIOS && self.of(arc)[PRIMARY])
     }
@@ -33,6 +35,11 @@ impl Domain {
     pub fn forbid(&mut self, arc: usize, layer: usize) {
         let choices = &mut self.allowed[arc * self.layers..][..self.layers];
         if layer == TREE { choices.fill(false) } else { choices[layer] = false }
+    }
+
+    /// Keeps `node` out of the tree or of the primary part.
+    pub fn forbid_node(&mut self, rooted: &Rooted, node: usize, layer: usize) {
+        rooted.arcs_into(node).chain(rooted.arcs_from(node)).for_each(|arc| self.forbid(arc, layer));
     }
 
     /// The number of choices left.

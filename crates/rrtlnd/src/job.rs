@@ -10,7 +10,7 @@ use crate::cutting::{self, Scheme};
 use crate::design::Design;
 use crate::domain::Domain;
 use crate::heuristic::{guide_tree, improve, round};
-use crate::rooted::{Rooted, check_size};
+use crate::rooted::{PRIMARY, Rooted, check_size};
 use crate::trunk::Trunk;
 use crate::{Instance, Method, Options, Policy, Solution, flow, search};
 
@@ -27,6 +27,8 @@ pub struct Job<'a> {
     /// A bound on all designs, and one on those with another root than the current.
     floor: f64,
     elsewhere: f64,
+    /// The roots whose search has ended.
+    earlier_roots: Vec<usize>,
 }
 
 pub fn solve(instance: &Instance, options: &Options, monitor: &Monitor) -> Result<Outcome<Solution>, Error> {
@@ -46,6 +48,7 @@ pub fn solve(instance: &Instance, options: &Options, monitor: &Monitor) -> Resul
         unit: common_unit(costs.chain(late)),
         floor,
         elsewhere: floor,
+        earlier_roots: Vec::new(),
     };
     let bound = job.run(&roots)?.max(floor);
     let (root, edges, primary_edges) = job.best;
@@ -106,6 +109,7 @@ impl Job<'_> {
             }
             self.elsewhere = if done + 1 == roots.len() { bound } else { self.floor };
             bound = bound.min(self.solve_rooted(&rooted_at(root))?);
+            self.earlier_roots.push(root);
         }
         Ok(bound)
     }
@@ -122,7 +126,7 @@ impl Job<'_> {
         // The engine's reports and its test of the gap hold only if no other root can do better.
         let monitor =
             if self.elsewhere == f64::INFINITY { self.monitor.clone() } else { self.monitor.for_subproblem() };
-        let by_cuts = |scheme| cutting::solve(rooted, &Domain::whole(rooted), scheme, None, &self.settings(), &monitor);
+        let by_cuts = |scheme| cutting::solve(rooted, &self.domain(rooted), scheme, None, &self.settings(), &monitor);
         let on_start_tree =
             |monitor| Trunk::new(rooted, &self.start(rooted)).solve(self.settings().objective_step, monitor);
         let outcome = match self.options.method {
@@ -142,6 +146,14 @@ impl Job<'_> {
             Method::Flow => flow::solve(rooted, &self.settings(), &monitor)?,
         };
         Ok(self.absorb(rooted, outcome))
+    }
+
+    /// The designs that are left for this root. Any primary node serves as the root at the same cost, so those with
+    /// an earlier root among them have been seen.
+    pub fn domain(&self, rooted: &Rooted) -> Domain {
+        let mut domain = Domain::whole(rooted);
+        self.earlier_roots.iter().for_each(|&node| domain.forbid_node(rooted, node, PRIMARY));
+        domain
     }
 
     /// The settings of a search for designs that beat the best one.

@@ -74,7 +74,12 @@ impl CutModel<'_> {
     fn separate_layers(&mut self, layers: std::ops::Range<usize>, context: &mut Context<Design>) {
         let Self { formulation, scheme, finder } = self;
         let (point, is_thesis) = (context.point(), *scheme != Scheme::AllLayers);
-        let effort = Effort { violation: 1e-4, nesting: if is_thesis { 10 } else { 3 }, both_sides: is_thesis };
+        let effort = Effort {
+            violation: 1e-4,
+            nesting: if is_thesis { 10 } else { 3 },
+            both_sides: is_thesis,
+            support_only: false,
+        };
         let mut room = if is_thesis { THESIS_CUTS_PER_ROUND } else { usize::MAX };
         for layer in layers {
             let graph = (formulation.rooted, formulation.domain);

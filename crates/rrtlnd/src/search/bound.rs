@@ -3,8 +3,7 @@
 use itertools::Itertools;
 use robnet_core::graph::ShortestPaths;
 
-use super::relaxation::State;
-use crate::domain::Domain;
+use super::state::State;
 use crate::rooted::{PRIMARY, Rooted, SCENARIOS, TREE};
 
 /// Covers the rounding errors of a bound, as a share of its terms.
@@ -60,10 +59,12 @@ impl Pricing {
 
     /// Forbids the choices that raise the bound by more than `gap`, counting the path from the root and, for an
     /// upgrade, the path on to a node of the scenario. Returns false if a node that is needed is out of reach.
-    pub fn narrow(&self, rooted: &Rooted, domain: &mut Domain, gap: f64) -> bool {
+    /// Scenarios without a weight are left alone, since they have next to no reduced costs.
+    pub fn narrow(&self, rooted: &Rooted, state: &mut State, gap: f64) -> bool {
+        let State { domain, mean_weights: weights, .. } = state;
         let layers = rooted.layer_count();
         let (mut from_root, mut to_sink) = (ShortestPaths::default(), ShortestPaths::default());
-        for layer in 0..layers {
+        for layer in (0..layers).filter(|&layer| layer < SCENARIOS || weights[layer - SCENARIOS] > 0.0) {
             let rise = |arc: usize, layer: usize| {
                 if domain.of(arc)[layer] { self.rises[arc * layers + layer] } else { f64::INFINITY }
             };

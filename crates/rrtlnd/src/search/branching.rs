@@ -1,16 +1,21 @@
 //! Splitting a part of the search, guided by what earlier splits have gained.
 
-use super::relaxation::State;
+use super::state::State;
 use crate::domain::Domain;
 use crate::rooted::{Arc, PRIMARY, Rooted, TREE};
 
 /// A share nearer to 0 or 1 than this counts as decided; the relaxation is not more exact.
 const DECIDED: f64 = 0.02;
+/// An answer counts as closing at least this share of the gap; smaller gains are noise.
+const LEAST_GAIN: f64 = 0.02;
+/// A split on an arc helps later splits less than one on a node does.
+const ARC_DISCOUNT: f64 = 0.3;
 
 /// A question to split on.
 #[derive(Debug, Clone, Copy)]
 pub enum Question {
     IsPrimary { node: usize },
+    IsConnected { node: usize },
     IsBuilt { arc: usize },
 }
 
@@ -28,9 +33,9 @@ impl Decision {
             (Question::IsPrimary { node }, true) => {
                 domain.required.iter_mut().for_each(|required| required[node] = true)
             }
-            (Question::IsPrimary { node }, false) => {
-                rooted.arcs_into(node).chain(rooted.arcs_from(node)).for_each(|arc| domain.forbid(arc, PRIMARY));
-            }
+            (Question::IsPrimary { node }, false) => domain.forbid_node(rooted, node, PRIMARY),
+            (Question::IsConnected { node }, true) => domain.required[TREE][node] = true,
+            (Question::IsConnected { node }, false) => domain.forbid_node(rooted, node, TREE),
             (Question::IsBuilt { arc }, true) => {
                 let Arc { tail, head, .. } = rooted.arcs[arc];
                 let backwards = rooted.arcs_from(head).filter(|&other| rooted.arcs[other].head == tail);
@@ -52,15 +57,16 @@ type Gains = [(f64, f64); 2];
 
 /// Pseudocosts.
 pub struct History {
-    /// The questions about nodes, then those about arcs.
-    own: [Vec<Gains>; 2],
-    pooled: [Gains; 2],
+    /// By the kind of the question.
+    own: [Vec<Gains>; 3],
+    pooled: [Gains; 3],
 }
 
 impl History {
     pub fn new(rooted: &Rooted) -> Self {
         Self {
-            own: [rooted.node_count(), rooted.arcs.len()].map(|count| vec![Gains::default(); count]),
+            own: [rooted.node_count(), rooted.node_count(), rooted.arcs.len()]
+                .map(|count| vec![Gains::default(); count]),
             pooled: Default::default(),
         }
     }
@@ -68,7 +74,8 @@ impl History {
     fn place(question: Question) -> (usize, usize) {
         match question {
             Question::IsPrimary { node } => (0, node),
-            Question::IsBuilt { arc } => (1, arc),
+            Question::IsConnected { node } => (1, node),
+            Question::IsBuilt { arc } => (2, arc),
         }
     }
 
@@ -87,7 +94,13 @@ impl History {
         (count > 0.0).then(|| decision.distance * sum / count)
     }
 
-    pub fn gain(&self, decision: Decision) -> f64 {
+    /// How good a split of a part with this `gap` promises to be.
+    pub fn score(&self, decisions: &[Decision; 2], gap: f64) -> f64 {
+        let discount = if matches!(decisions[0].question, Question::IsBuilt { .. }) { ARC_DISCOUNT } else { 1.0 };
+        discount * decisions.iter().map(|&decision| (self.gain(decision) / gap).max(LEAST_GAIN)).product::<f64>()
+    }
+
+    fn gain(&self, decision: Decision) -> f64 {
         let (sum, count) = self.pooled[Self::place(decision.question).0][usize::from(decision.yes)];
         self.own_gain(decision).unwrap_or(decision.distance * if count > 0.0 { sum / count } else { 1.0 })
     }
@@ -97,9 +110,12 @@ impl History {
 pub fn open_questions(rooted: &Rooted, state: &State) -> Vec<[Decision; 2]> {
     let domain = &state.domain;
     let share = |arc: usize, layer: usize| if domain.admits(arc, layer) { state.share(arc, layer) } else { 0.0 };
-    let nodes = (0..rooted.node_count()).filter(|&node| !domain.required[PRIMARY][node]);
-    let nodes =
-        nodes.map(|node| (Question::IsPrimary { node }, rooted.arcs_into(node).map(|arc| share(arc, PRIMARY)).sum()));
+    let nodes = (0..rooted.node_count()).flat_map(|node| {
+        [(Question::IsPrimary { node }, PRIMARY), (Question::IsConnected { node }, TREE)]
+            .into_iter()
+            .filter(move |&(_, layer)| !domain.required[layer][node])
+            .map(move |(question, layer)| (question, rooted.arcs_into(node).map(|arc| share(arc, layer)).sum()))
+    });
     let is_open = |&arc: &usize| {
         let head = rooted.arcs[arc].head;
         !domain.required[TREE][head] || rooted.arcs_into(head).any(|other| other != arc && domain.admits(other, TREE))

@@ -5,7 +5,9 @@
 
 mod bound;
 mod branching;
+mod lanes;
 mod relaxation;
+mod state;
 
 use std::rc::Rc;
 
@@ -16,10 +18,10 @@ use robnet_core::random::{Random, seeded};
 
 use self::bound::Pricing;
 use self::branching::{Decision, History, open_questions};
-use self::relaxation::{Relaxation, State};
-use crate::cuts::Effort;
+use self::relaxation::Relaxation;
+use self::state::State;
+use crate::cuts::{CutFinder, Effort};
 use crate::cutting::{self, Hints, Scheme};
-use crate::domain::Domain;
 use crate::heuristic::{improve, round};
 use crate::job::Job;
 use crate::rooted::{PRIMARY, Rooted, TREE};
@@ -32,7 +34,7 @@ const SMALL: usize = 60;
 /// The sweeps between two separations.
 const SWEEPS: usize = 30;
 /// The best questions by pseudocost, of which the new ones are tried before one is chosen.
-const SHORTLIST: usize = 8;
+const SHORTLIST: usize = 5;
 /// A rounded design gets a local search if it is within this many gaps of the best one.
 const PROMISING: f64 = 1.0;
 
@@ -62,6 +64,7 @@ struct Search<'a, 'b> {
     job: &'a mut Job<'b>,
     rooted: &'a Rooted,
     relaxation: Relaxation<'a>,
+    finder: CutFinder,
     history: History,
     random: Random,
 }
@@ -69,18 +72,19 @@ struct Search<'a, 'b> {
 /// Returns a bound on the designs with this root that beat the job's best one.
 pub fn solve(job: &mut Job, rooted: &Rooted) -> Result<f64, Error> {
     if !job.options.reductions {
-        let (domain, monitor) = (Domain::whole(rooted), job.monitor.for_subproblem());
+        let (domain, monitor) = (job.domain(rooted), job.monitor.for_subproblem());
         let outcome = cutting::solve(rooted, &domain, Scheme::AllLayers, None, &job.settings(), &monitor)?;
         return Ok(job.absorb(rooted, outcome));
     }
     let relaxation = Relaxation::new(rooted, job.best_value / rooted.customers.len().max(1) as f64);
     let random = seeded(job.monitor.seed());
-    Search { job, rooted, relaxation, history: History::new(rooted), random }.run()
+    Search { job, rooted, relaxation, finder: CutFinder::default(), history: History::new(rooted), random }.run()
 }
 
 impl Search<'_, '_> {
     fn run(&mut self) -> Result<f64, Error> {
-        let mut open = vec![Part { parent: Rc::new(State::new(self.rooted)), decision: None, bound: 0.0 }];
+        let whole = State::new(self.rooted, self.job.domain(self.rooted));
+        let mut open = vec![Part { parent: Rc::new(whole), decision: None, bound: 0.0 }];
         // The lowest bound of a part that was left without a proof.
         let mut unproved = f64::INFINITY;
         while let Some(lowest) = open.iter().position_min_by(|a, b| a.bound.total_cmp(&b.bound)) {
@@ -132,11 +136,11 @@ impl Search<'_, '_> {
     fn raise_bound(&mut self, state: &mut State, mut bound: f64, pace: Pace) -> f64 {
         let (monitor, rooted) = (self.job.monitor, self.rooted);
         let Pace { patience, progress, violation, nesting } = pace;
-        let effort = Effort { violation, nesting, both_sides: false };
+        let effort = Effort { violation, nesting, both_sides: false, support_only: pace != ROOT };
         let mut history: Vec<f64> = Vec::new();
         while !self.job.settles(bound) && !monitor.should_stop() {
             if state.cuts.is_empty() || !history.is_empty() {
-                self.relaxation.separate(state, effort, monitor);
+                state.separate((rooted, &mut self.finder), effort, pace != INNER || history.len() % 2 == 1, monitor);
             }
             self.relaxation.iterate(state, SWEEPS, monitor);
             let pricing = Pricing::new(rooted, state);
@@ -149,7 +153,7 @@ impl Search<'_, '_> {
                 }
             }
             let cutoff = self.job.cutoff();
-            if bound < cutoff && !pricing.narrow(rooted, &mut state.domain, cutoff - pricing.bound) {
+            if bound < cutoff && !pricing.narrow(rooted, state, cutoff - pricing.bound) {
                 return f64::INFINITY;
             }
             let reached = history.last().map_or(pricing.bound, |last| last.max(pricing.bound));
@@ -180,12 +184,9 @@ impl Search<'_, '_> {
         if state.domain.size() <= SMALL {
             return None;
         }
-        let least = 1e-3 * (self.job.cutoff() - bound);
-        let score = |history: &History, decisions: &[Decision; 2]| -> f64 {
-            decisions.iter().map(|&decision| history.gain(decision).max(least)).product()
-        };
+        let gap = self.job.cutoff() - bound;
         let mut questions = open_questions(self.rooted, state);
-        questions.sort_by(|a, b| score(&self.history, b).total_cmp(&score(&self.history, a)));
+        questions.sort_by(|a, b| self.history.score(b, gap).total_cmp(&self.history.score(a, gap)));
         questions.truncate(SHORTLIST);
         for &decision in questions.iter().flatten() {
             if self.history.own_gain(decision).is_none() && !self.job.monitor.should_stop() {
@@ -195,7 +196,7 @@ impl Search<'_, '_> {
                 self.history.observe(decision, Pricing::new(self.rooted, &trial).bound.min(self.job.cutoff()) - bound);
             }
         }
-        questions.into_iter().max_by(|a, b| score(&self.history, a).total_cmp(&score(&self.history, b)))
+        questions.into_iter().max_by(|a, b| self.history.score(a, gap).total_cmp(&self.history.score(b, gap)))
     }
 
     fn finish_by_lp(&mut self, state: &State) -> Result<f64, Error> {

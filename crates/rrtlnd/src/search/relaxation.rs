@@ -2,262 +2,265 @@
 //!
 //! The cuts are dualised with a quadratic penalty. A sweep visits the arcs in turn and moves all layers of one arc at
 //! once, keeping `primary <= scenario <= built` exactly, and then moves the multipliers of the cuts and the weights
-//! of the scenarios. Any multipliers give a valid bound, so the method need not converge to be safe.
+//! of the scenarios. Any multipliers give a valid bound, so the method need not converge to be safe, and it can work
+//! in single precision.
 
-use std::collections::HashSet;
 use std::rc::Rc;
 
-use itertools::Itertools;
+use itertools::{Itertools, izip};
 use robnet_core::Monitor;
 
-use crate::cuts::{Cut, CutFinder, Effort};
-use crate::domain::Domain;
+use super::lanes::{Lanes, Row, WIDTH, row_length, slot};
+use super::state::{PricedCut, State};
+use crate::cuts::Cut;
 use crate::rooted::{PRIMARY, Rooted, SCENARIOS, TREE};
 
 /// The weight of the penalty for the tree, the primary part and all scenarios together, in typical arc costs.
-const STIFFNESS: [f64; 3] = [0.12, 0.3, 3.0];
+const STIFFNESS: [f32; 3] = [0.2, 0.3, 2.0];
 /// How much a slack cut brakes an arc, where a binding one counts 1. Every arc has one such brake of its own.
-const SLACK_CURVATURE: f64 = 0.5;
+const SLACK_CURVATURE: f32 = 0.5;
 /// The step of the scenarios' weights, relative to how strongly their costs respond. Twice this can oscillate.
-const WEIGHT_STEP: f64 = 3.0;
+const WEIGHT_STEP: f32 = 3.0;
+/// A weaker response is taken as this, so that the step stays in range.
+const LEAST_RESPONSE: f32 = 1e-12;
 /// A Newton step shorter than this is not refined; the next sweep does that.
-const SHORT_STEP: f64 = 0.005;
+const SHORT_STEP: f32 = 0.005;
 const MOST_NEWTON_STEPS: usize = 5;
-/// Arcs that are not built at all are looked at only once in this many sweeps.
-const IDLE_PERIOD: usize = 4;
-/// A cut is dropped after this many rounds without a multiplier.
-const MOST_IDLE_ROUNDS: u8 = 2;
-
-#[derive(Clone)]
-pub struct PricedCut {
-    pub cut: Rc<Cut>,
-    pub multiplier: f64,
-    /// The mean multiplier over the later sweeps of the last round.
-    pub mean: f64,
-    idle_rounds: u8,
-}
-
-/// Where the method stands. A child of the search starts from its parent's state.
-#[derive(Clone)]
-pub struct State {
-    pub domain: Domain,
-    pub cuts: Vec<PricedCut>,
-    weights: Vec<f64>,
-    /// The mean weights of the scenarios, which add up to 1.
-    pub mean_weights: Vec<f64>,
-    /// The share of each arc in each layer, arc by arc.
-    shares: Vec<f64>,
-    layers: usize,
-}
-
-impl State {
-    pub fn new(rooted: &Rooted) -> Self {
-        let (layers, weights) =
-            (rooted.layer_count(), vec![1.0 / rooted.scenarios.len() as f64; rooted.scenarios.len()]);
-        let shares = vec![0.0; layers * rooted.arcs.len()];
-        Self { domain: Domain::whole(rooted), cuts: Vec::new(), mean_weights: weights.clone(), weights, shares, layers }
-    }
-
-    pub fn share(&self, arc: usize, layer: usize) -> f64 {
-        self.shares[arc * self.layers + layer]
-    }
-
-    /// Roughly the bytes that a copy takes.
-    pub fn bytes(&self) -> usize {
-        9 * self.shares.len() + 64 * self.cuts.len()
-    }
-}
+/// An arc that is not built at all is looked at only once in this many sweeps, or half as many if it was built lately.
+const IDLE_PERIOD: usize = 8;
+/// A higher cost, in typical arc costs, is taken as this, so that its square stays in range.
+const HIGHEST_COST: f64 = 1e9;
 
 /// An arc's place in a cut.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 struct Entry {
     cut: u32,
-    layer: u32,
+    slot: u32,
     sign: f32,
+}
+
+/// What is fixed for four layers of an arc during a round.
+#[derive(Clone, Copy, Default)]
+struct Terms {
+    cost: Lanes,
+    curvature: Lanes,
+    inverse_curvature: Lanes,
+    /// Minus infinity where the domain forbids the choice, and 0 elsewhere.
+    bar: Lanes,
 }
 
 pub struct Relaxation<'a> {
     rooted: &'a Rooted,
-    /// The weight of the penalty in each layer.
-    stiffness: Vec<f64>,
-    finder: CutFinder,
+    /// The unit of all costs and multipliers here.
+    arc_cost: f64,
+    /// A row with the weight of the penalty in each layer.
+    stiffness: Vec<[f32; WIDTH]>,
+    /// A row for each arc.
+    terms: Vec<Terms>,
     /// The entries of each arc.
     columns: Vec<Vec<Entry>>,
     /// For each cut, its multiplier plus its weighted violation.
-    pressures: Vec<f64>,
+    pressures: Vec<f32>,
+}
+
+/// The rows that a sweep works with.
+struct Sweep {
+    weights: Vec<[f32; WIDTH]>,
+    /// The recovery cost of each scenario, and how strongly that responds to its weight.
+    costs: Vec<[f32; WIDTH]>,
+    response: Vec<[f32; WIDTH]>,
+    /// Scratch memory.
+    pull: Vec<[f32; WIDTH]>,
 }
 
 impl<'a> Relaxation<'a> {
     /// `arc_cost` is roughly what an arc adds to the value of a good design.
     pub fn new(rooted: &'a Rooted, arc_cost: f64) -> Self {
-        let mut stiffness =
-            vec![STIFFNESS[SCENARIOS] * arc_cost / rooted.scenarios.len().max(1) as f64; rooted.layer_count()];
-        stiffness[TREE] = STIFFNESS[TREE] * arc_cost;
-        stiffness[PRIMARY] = STIFFNESS[PRIMARY] * arc_cost;
-        let columns = vec![Vec::new(); rooted.arcs.len()];
-        Self { rooted, stiffness, finder: CutFinder::default(), columns, pressures: Vec::new() }
-    }
-
-    /// Drops idle cuts and adds violated ones.
-    pub fn separate(&mut self, state: &mut State, effort: Effort, monitor: &Monitor) {
-        let rooted = self.rooted;
-        state.cuts.retain_mut(|priced| {
-            priced.idle_rounds = if priced.mean > 0.0 { 0 } else { priced.idle_rounds + 1 };
-            priced.idle_rounds <= MOST_IDLE_ROUNDS
-        });
-        let mut found = Vec::new();
-        for layer in 0..state.layers {
-            let values = (0..rooted.arcs.len()).map(|arc| state.share(arc, layer)).collect_vec();
-            if layer == TREE {
-                let is_crowded =
-                    |&node: &usize| rooted.arcs_into(node).map(|arc| values[arc]).sum::<f64>() > 1.0 + effort.violation;
-                found.extend(
-                    (0..rooted.node_count()).filter(is_crowded).map(|node| Cut::degree(rooted, &state.domain, node)),
-                );
-            }
-            self.finder.separate((rooted, &state.domain), (layer, &values), effort, monitor, |cut, _| {
-                found.push(cut);
-                true
-            });
+        let (layers, length) = (rooted.layer_count(), row_length(rooted.layer_count()));
+        let mut stiffness = vec![[0.0; WIDTH]; length];
+        for layer in 0..layers {
+            let sharers = if layer < SCENARIOS { 1 } else { rooted.scenarios.len() };
+            stiffness.as_flattened_mut()[slot(layer)] = STIFFNESS[layer.min(SCENARIOS)] / sharers as f32;
         }
-        let mut known: HashSet<Rc<Cut>> = state.cuts.iter().map(|priced| Rc::clone(&priced.cut)).collect();
-        let fresh = found.into_iter().map(Rc::new).filter(|cut| known.insert(Rc::clone(cut)));
-        state.cuts.extend(fresh.map(|cut| PricedCut { cut, multiplier: 0.0, mean: 0.0, idle_rounds: 0 }));
+        let mut terms = vec![Terms::default(); length * rooted.arcs.len()];
+        for (at, (arc, terms)) in rooted.arcs.iter().zip(terms.chunks_mut(length)).enumerate() {
+            for (layer, cost) in [arc.secondary, arc.upgrade].iter().chain(rooted.recovery(at)).enumerate() {
+                terms[slot(layer) / WIDTH].cost.0[slot(layer) % WIDTH] = (cost / arc_cost).min(HIGHEST_COST) as f32;
+            }
+        }
+        Self { rooted, arc_cost, stiffness, terms, columns: vec![Vec::new(); rooted.arcs.len()], pressures: Vec::new() }
     }
 
     /// Brings the cuts and the shares into the domain, and indexes the cuts by arc.
     fn load(&mut self, state: &mut State) {
-        let State { domain, cuts, shares, layers, .. } = state;
-        for (arc, shares) in shares.chunks_mut(*layers).enumerate() {
-            (0..*layers).filter(|&layer| !domain.admits(arc, layer)).for_each(|layer| shares[layer] = 0.0);
+        let State { domain, cuts, shares, .. } = state;
+        let (length, stiffness) = (self.stiffness.len(), self.stiffness.as_flattened());
+        for (arc, (shares, terms)) in shares.chunks_mut(length).zip(self.terms.chunks_mut(length)).enumerate() {
+            let allowed = domain.of(arc);
+            if !allowed[TREE] {
+                shares.fill([0.0; WIDTH]);
+                continue;
+            }
+            let primary = if allowed[PRIMARY] { 1.0 } else { 0.0 };
+            let groups = [&allowed[..SCENARIOS]].into_iter().chain(allowed[SCENARIOS..].chunks(WIDTH));
+            for (shares, terms, allowed) in izip!(shares, terms, groups) {
+                terms.curvature = Lanes::all(SLACK_CURVATURE);
+                for (share, bar, &allowed) in izip!(shares, &mut terms.bar.0, allowed) {
+                    *bar = [f32::NEG_INFINITY, 0.0][usize::from(allowed)];
+                    *share *= [primary, 1.0][usize::from(allowed)];
+                }
+            }
         }
         self.columns.iter_mut().for_each(Vec::clear);
         self.pressures.clear();
-        for (number, PricedCut { cut, multiplier, mean, .. }) in cuts.iter_mut().enumerate() {
-            let layer = cut.layer;
-            if cut.terms().any(|(arc, _)| !domain.admits(arc, layer)) {
+        for (number, PricedCut { cut, multiplier, .. }) in cuts.iter_mut().enumerate() {
+            let (layer, slot) = (cut.layer, slot(cut.layer));
+            let admits = |&arc: &u32| domain.admits(arc as usize, layer);
+            if !cut.plus.iter().all(admits) || !cut.minus.iter().all(admits) {
                 let Cut { plus, minus, .. } = Rc::make_mut(cut);
-                [plus, minus].into_iter().for_each(|arcs| arcs.retain(|&arc| domain.admits(arc as usize, layer)));
+                [plus, minus].into_iter().for_each(|arcs| arcs.retain(admits));
             }
-            let mut shortfall = f64::from(cut.least);
-            for (arc, sign) in cut.terms() {
-                self.columns[arc].push(Entry { cut: number as u32, layer: layer as u32, sign: sign as f32 });
-                shortfall -= sign * shares[arc * *layers + layer];
+            let shares = &shares.as_flattened()[slot..];
+            let total = |arcs: &[u32]| arcs.iter().map(|&arc| shares[arc as usize * length * WIDTH]).sum::<f32>();
+            let shortfall = f32::from(cut.least) - total(&cut.plus) + total(&cut.minus);
+            let pressure = *multiplier + stiffness[slot] * shortfall;
+            let brake = if pressure > 0.0 { 1.0 } else { SLACK_CURVATURE };
+            for (arcs, sign) in [(&cut.plus, 1.0), (&cut.minus, -1.0)] {
+                for &arc in arcs {
+                    self.columns[arc as usize].push(Entry { cut: number as u32, slot: slot as u32, sign });
+                    self.terms[arc as usize * length + slot / WIDTH].curvature.0[slot % WIDTH] += brake;
+                }
             }
-            self.pressures.push(*multiplier + self.stiffness[layer] * shortfall);
-            *mean = 0.0;
+            self.pressures.push(pressure);
+        }
+        for (_, terms) in self.terms.chunks_mut(length).enumerate().filter(|(arc, _)| domain.admits(*arc, TREE)) {
+            for (terms, &stiffness) in terms.iter_mut().zip(&self.stiffness) {
+                terms.curvature = terms.curvature * Lanes(stiffness);
+                terms.inverse_curvature = Lanes(terms.curvature.0.map(|c| if c > 0.0 { 1.0 / c } else { 0.0 }));
+            }
         }
     }
 
     /// Makes `sweeps` passes over the arcs, and leaves the mean multipliers of the later half in `state`.
     pub fn iterate(&mut self, state: &mut State, sweeps: usize, monitor: &Monitor) {
         self.load(state);
-        let (rooted, layers) = (self.rooted, state.layers);
-        let arcs = (0..rooted.arcs.len()).filter(|&arc| state.domain.admits(arc, TREE)).collect_vec();
-        let mut block = Block { pull: vec![0.0; layers], curvature: vec![0.0; layers], moves: vec![0.0; layers] };
-        let mut earlier_costs = None;
+        let (length, scenarios) = (self.stiffness.len(), WIDTH..WIDTH + state.weights.len());
+        let arcs = (0..self.rooted.arcs.len()).filter(|&arc| state.domain.admits(arc, TREE)).collect_vec();
+        let row = || vec![[0.0; WIDTH]; length];
+        let mut rows = Sweep { weights: row(), costs: row(), response: row(), pull: row() };
+        let mut multipliers = state.cuts.iter().map(|priced| priced.multiplier).collect_vec();
+        let (mut means, mut earlier_costs) = (vec![0.0; multipliers.len()], Vec::new());
         let averaged = sweeps.div_ceil(2);
+        let mut was_built = vec![false; self.rooted.arcs.len()];
         state.mean_weights.fill(0.0);
         for sweep in (0..sweeps).take_while(|_| !monitor.should_stop()) {
-            let (mut costs, mut response) = (vec![0.0; layers - SCENARIOS], vec![0.0; layers - SCENARIOS]);
+            rows.weights.as_flattened_mut()[scenarios.clone()].copy_from_slice(&state.weights);
+            rows.costs.fill([0.0; WIDTH]);
+            rows.response.fill([0.0; WIDTH]);
+            let [with_all, with_lately_built] = [IDLE_PERIOD, IDLE_PERIOD / 2].map(|period| sweep % period == 0);
             for &arc in &arcs {
-                let shares = &mut state.shares[arc * layers..][..layers];
-                if shares[TREE] == 0.0 && sweep % IDLE_PERIOD != 0 {
-                    continue;
-                }
-                self.move_arc(arc, shares, state.domain.of(arc), &state.weights, &mut block);
-                if shares[TREE] > shares[PRIMARY] {
-                    for (scenario, &cost) in rooted.recovery(arc).iter().enumerate() {
-                        let upgraded = shares[SCENARIOS + scenario] - shares[PRIMARY];
-                        if upgraded > 0.0 {
-                            costs[scenario] += cost * upgraded;
-                            response[scenario] += cost * cost / block.curvature[SCENARIOS + scenario];
-                        }
-                    }
+                let shares = &mut state.shares[arc * length..][..length];
+                was_built[arc] |= shares[0][TREE] > 0.0;
+                if with_all || (with_lately_built && was_built[arc]) || shares[0][TREE] > 0.0 {
+                    self.move_arc(arc, shares, &mut rows);
                 }
             }
-            let share = if sweep + averaged >= sweeps { 1.0 / averaged as f64 } else { 0.0 };
-            for (priced, pressure) in state.cuts.iter_mut().zip(&mut self.pressures) {
-                let multiplier = pressure.max(0.0);
-                *pressure += multiplier - priced.multiplier;
-                priced.multiplier = multiplier;
-                priced.mean += share * multiplier;
+            let share = if sweep + averaged >= sweeps { 1.0 / averaged as f32 } else { 0.0 };
+            for (multiplier, mean, pressure) in izip!(&mut multipliers, &mut means, &mut self.pressures) {
+                let next = pressure.max(0.0);
+                *pressure += next - std::mem::replace(multiplier, next);
+                *mean += share * next;
             }
-            let response = response.into_iter().fold(0.0, f64::max);
+            let costs = &rows.costs.as_flattened()[scenarios.clone()];
+            let response = rows.response.as_flattened().iter().copied().fold(0.0, f32::max);
             if response > 0.0 {
                 // Looking one sweep ahead damps the weights, as in a primal-dual hybrid gradient step.
-                let ahead =
-                    costs.iter().zip(earlier_costs.as_ref().unwrap_or(&costs)).map(|(now, before)| 2.0 * now - before);
-                state.weights.iter_mut().zip(ahead).for_each(|(weight, cost)| *weight += WEIGHT_STEP * cost / response);
+                let before = if sweep == 0 { costs } else { &earlier_costs };
+                for (weight, now, before) in izip!(&mut state.weights, costs, before) {
+                    *weight += WEIGHT_STEP * (2.0 * now - before) / response.max(LEAST_RESPONSE);
+                }
                 project_on_simplex(&mut state.weights);
             }
-            state.mean_weights.iter_mut().zip(&state.weights).for_each(|(mean, weight)| *mean += share * weight);
-            earlier_costs = Some(costs);
+            izip!(&mut state.mean_weights, &state.weights)
+                .for_each(|(mean, weight)| *mean += f64::from(share * weight));
+            costs.clone_into(&mut earlier_costs);
+        }
+        for (priced, multiplier, mean) in izip!(&mut state.cuts, multipliers, means) {
+            (priced.multiplier, priced.mean) = (multiplier, self.arc_cost * f64::from(mean));
         }
         let total = state.mean_weights.iter().sum::<f64>().max(1.0);
         state.mean_weights.iter_mut().for_each(|weight| *weight /= total);
     }
 
     /// Moves the `shares` of one arc to the minimum of a quadratic model of the augmented Lagrangian.
-    fn move_arc(&mut self, arc: usize, shares: &mut [f64], allowed: &[bool], weights: &[f64], block: &mut Block) {
-        let Block { pull, curvature, moves } = block;
-        pull[TREE] = -self.rooted.arcs[arc].secondary;
-        pull[PRIMARY] = -self.rooted.arcs[arc].upgrade;
-        for (scenario, (weight, cost)) in weights.iter().zip(self.rooted.recovery(arc)).enumerate() {
-            pull[SCENARIOS + scenario] = -weight * cost;
-            pull[PRIMARY] += weight * cost;
+    fn move_arc(&mut self, arc: usize, shares: &mut Row, rows: &mut Sweep) {
+        let length = shares.len();
+        let (terms, column) = (&self.terms[arc * length..][..length], &self.columns[arc]);
+        let (pull, weights) = (&mut rows.pull[..length], &rows.weights[..length]);
+        // In the end `pull / curvature` is where a share would go on its own.
+        let mut late = Lanes::default();
+        for at in 1..length {
+            let cost = Lanes(weights[at]) * terms[at].cost;
+            pull[at] = (terms[at].curvature * Lanes(shares[at]) - cost).0;
+            late += cost;
         }
-        curvature.fill(SLACK_CURVATURE);
-        for entry in &self.columns[arc] {
-            let pressure = self.pressures[entry.cut as usize];
-            pull[entry.layer as usize] += f64::from(entry.sign) * pressure.max(0.0);
-            curvature[entry.layer as usize] += if pressure > 0.0 { 1.0 } else { SLACK_CURVATURE };
+        pull[0] = (terms[0].curvature * Lanes(shares[0]) - terms[0].cost).0;
+        pull[0][PRIMARY] += Lanes::sums(&[late])[0];
+        let (flat, pressures) = (pull.as_flattened_mut(), &mut self.pressures[..]);
+        for entry in column {
+            let pressure = pressures[entry.cut as usize];
+            flat[entry.slot as usize] += entry.sign * if pressure > 0.0 { pressure } else { 0.0 };
         }
-        // From here on, `pull / curvature` is where a share would go on its own.
-        for layer in 0..shares.len() {
-            curvature[layer] *= self.stiffness[layer];
-            pull[layer] += curvature[layer] * shares[layer];
+        let [built, primary] = block_optimum(pull, terms, [shares[0][TREE], shares[0][PRIMARY]]);
+        if built == primary && shares[0][..SCENARIOS] == [built; 2] {
+            return;
         }
-        let [built, primary] = block_optimum(pull, curvature, allowed, [shares[TREE], shares[PRIMARY]]);
-        let mut moved = false;
-        for (layer, share) in shares.iter_mut().enumerate() {
-            let next = match layer {
-                TREE => built,
-                _ if layer == PRIMARY || !allowed[layer] => primary,
-                _ => (pull[layer] / curvature[layer]).max(primary).min(built),
-            };
-            moved |= next != *share;
-            moves[layer] = (next - std::mem::replace(share, next)) * self.stiffness[layer];
+        let (low, high, moves) = (Lanes::all(primary), Lanes::all(built), pull);
+        let (costs, response, stiffness) =
+            (&mut rows.costs[..length], &mut rows.response[..length], &self.stiffness[..length]);
+        let mut moved = Lanes::default();
+        for at in 1..length {
+            let Terms { cost, inverse_curvature, bar, .. } = terms[at];
+            let next = (Lanes(moves[at]) * inverse_curvature + bar).between(low, high);
+            moves[at] = ((next - Lanes(shares[at])) * Lanes(stiffness[at])).0;
+            moved += Lanes(moves[at]) * Lanes(moves[at]);
+            shares[at] = next.0;
+            costs[at] = (Lanes(costs[at]) + cost * (next - low)).0;
+            response[at] = (Lanes(response[at]) + next.exceeds(low) * cost * cost * inverse_curvature).0;
         }
-        if moved {
-            for entry in &self.columns[arc] {
-                self.pressures[entry.cut as usize] -= f64::from(entry.sign) * moves[entry.layer as usize];
-            }
+        let next = [built, primary, 0.0, 0.0];
+        moves[0] = ((Lanes(next) - Lanes(shares[0])) * Lanes(stiffness[0])).0;
+        if std::mem::replace(&mut shares[0], next) == next && Lanes::sums(&[moved]) == [0.0] {
+            return;
+        }
+        let moves = moves.as_flattened();
+        for entry in column {
+            pressures[entry.cut as usize] -= entry.sign * moves[entry.slot as usize];
         }
     }
 }
 
-/// Scratch memory with an entry per layer.
-struct Block {
-    pull: Vec<f64>,
-    curvature: Vec<f64>,
-    moves: Vec<f64>,
-}
-
 /// The built and the primary share in the weighted isotonic regression of the targets `pull / curvature`, by Newton
 /// steps from their present `levels`.
-fn block_optimum(pull: &[f64], curvature: &[f64], allowed: &[bool], mut levels: [f64; 2]) -> [f64; 2] {
+#[inline]
+fn block_optimum(pull: &Row, terms: &[Terms], mut levels: [f32; 2]) -> [f32; 2] {
     for _ in 0..MOST_NEWTON_STEPS {
-        let [mut built, mut primary] = [TREE, PRIMARY].map(|layer| (pull[layer], curvature[layer]));
-        for ((&pull, &curvature), &free) in pull.iter().zip(curvature).zip(allowed).skip(SCENARIOS) {
+        let [high, low] = levels.map(Lanes::all);
+        let mut pools = [Lanes::default(); 4];
+        for (&pull, terms) in pull[1..].iter().zip(&terms[1..]) {
             // A scenario pools with the share that it presses against, and with the primary one if it may not upgrade.
-            let above = f64::from(free & (pull > levels[TREE] * curvature));
-            let below = f64::from(!free | (pull < levels[PRIMARY] * curvature));
-            built = (built.0 + above * pull, built.1 + above * curvature);
-            primary = (primary.0 + below * pull, primary.1 + below * curvature);
+            let target = Lanes(pull) * terms.inverse_curvature + terms.bar;
+            let (above, below) = (target.exceeds(high), low.exceeds(target));
+            pools[0] += above * Lanes(pull);
+            pools[1] += above * terms.curvature;
+            pools[2] += below * Lanes(pull);
+            pools[3] += below * terms.curvature;
         }
-        let next = [built, if allowed[PRIMARY] { primary } else { (0.0, 1.0) }];
-        let next = next.map(|(pull, curvature)| (pull / curvature).clamp(0.0, 1.0));
+        let pools = Lanes::sums(&pools);
+        let next = [TREE, PRIMARY].map(|layer| {
+            let target = (pull[0][layer] + pools[2 * layer]) / (terms[0].curvature.0[layer] + pools[2 * layer + 1]);
+            (target + terms[0].bar.0[layer]).clamp(0.0, 1.0)
+        });
         let step = (next[TREE] - levels[TREE]).abs() + (next[PRIMARY] - levels[PRIMARY]).abs();
         levels = next;
         if step < SHORT_STEP {
@@ -265,14 +268,16 @@ fn block_optimum(pull: &[f64], curvature: &[f64], allowed: &[bool], mut levels: 
         }
     }
     if levels[PRIMARY] > levels[TREE] {
-        return [(pull.iter().sum::<f64>() / curvature.iter().sum::<f64>()).clamp(0.0, 1.0); 2];
+        let add = |[a, b]: [Lanes; 2], (&pull, terms): (_, &Terms)| [a + Lanes(pull), b + terms.curvature];
+        let [pull, curvature] = Lanes::sums(&pull.iter().zip(terms).fold(Default::default(), add));
+        return [(pull / curvature).clamp(0.0, 1.0); 2];
     }
     levels
 }
 
 /// Moves `weights` to the nearest non-negative ones that add up to 1.
-fn project_on_simplex(weights: &mut [f64]) {
-    let top = weights.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+fn project_on_simplex(weights: &mut [f32]) {
+    let top = weights.iter().copied().fold(f32::NEG_INFINITY, f32::max);
     let mut shift = -1.0;
     for _ in 0..weights.len() {
         let above = weights.iter().map(|weight| weight - top).filter(|&weight| weight > shift);

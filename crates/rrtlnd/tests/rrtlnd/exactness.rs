@@ -113,6 +113,33 @@ fn the_default_agrees_with_the_cut_model_beyond_enumeration() {
 }
 
 #[test]
+fn a_free_root_gives_the_best_of_all_roots() {
+    for seed in 0..12 {
+        let free = (100 * seed..).map(|seed| random_instance(4 * seed, 12, 24)).find(|drawn| drawn.root().is_none());
+        let free = free.unwrap();
+        let value = |root: usize| try_solve(&free.clone().with_root(root).unwrap(), |_| ()).unwrap().objective;
+        let optimum = (0..12).filter_map(value).fold(f64::INFINITY, f64::min);
+        check(&free, optimum, (Method::default(), true), &format!("seed {seed}"));
+    }
+}
+
+#[test]
+fn costs_beyond_single_precision_keep_the_optimum() {
+    for (seed, outlier) in (0..8).zip([1e-60, 1e15].into_iter().cycle()) {
+        let plain = random_instance(20 * seed, 11, 26);
+        // The extra scenario is either free or forces the path to its node to be primary.
+        let with_late_cost = |cost: f64| {
+            let extra = Scenario::new(plain.customers().take(1)).with_recovery_costs(vec![cost; 26]);
+            plain.clone().with_scenarios(plain.scenarios().iter().cloned().chain([extra])).unwrap()
+        };
+        let tame = with_late_cost(if outlier < 1.0 { 0.0 } else { 1e4 });
+        let optimum = try_solve(&tame, |options| options.reductions = false).unwrap().objective;
+        let what = format!("seed {seed}");
+        check(&with_late_cost(outlier), optimum.unwrap_or(f64::INFINITY), (Method::default(), true), &what);
+    }
+}
+
+#[test]
 fn gains_are_shares_of_the_dearer_policy() {
     let gain = |policy| rrtlnd::gain_of_recovery(&example(), policy, &Options::default()).unwrap();
     assert_eq!([Policy::Absolute, Policy::WaitAndSee].map(gain), [Some(1.0 / 14.0), Some(2.0 / 15.0)]);
