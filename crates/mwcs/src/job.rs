@@ -105,7 +105,7 @@ impl<'a> Job<'a> {
     fn solve_plain(&mut self, part: &Part) -> Result<f64, Error> {
         let Some(relaxation) = Relaxation::new(self, part, |_| 0.0) else { return Ok(f64::NEG_INFINITY) };
         let mut settings = Settings::default();
-        settings.constant = -relaxation.constant;
+        (settings.constant, settings.is_parallel) = (-relaxation.constant, true);
         let found = self.solve_relaxation(&relaxation, settings, &self.monitor.rescaled(-1.0, 0.0))?;
         let is_solved = found.tree.as_ref().is_some_and(|tree| found.bound >= tree.value);
         Ok(if is_solved { f64::NEG_INFINITY } else { relaxation.constant - found.bound })

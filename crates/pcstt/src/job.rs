@@ -97,6 +97,8 @@ impl<'a> Job<'a> {
             return Ok(Bounded::CLOSED);
         };
         let mut settings = self.settings(&nominal, effort, node_limit, self.incumbent.objective());
+        // Where there are many boxes, the threads take one each.
+        settings.is_parallel = is_point(self.whole_box());
         if let Some(best) = self.incumbent.best().filter(|best| !best.tree.edges.is_empty()) {
             settings.start = nominal.local_nodes(&best.tree.nodes);
         }

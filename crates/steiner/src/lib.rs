@@ -6,7 +6,9 @@
 //!
 //! The solver shrinks the graph, bounds it by dual ascent, deletes what the reduced costs rule
 //! out, and branches on nodes. Where dual ascent leaves a gap, an augmented Lagrangian method
-//! lifts its bound towards that of the directed cut relaxation.
+//! lifts its bound towards that of the directed cut relaxation, extended reductions shrink the graph
+//! further, and local search and recombination look for better trees. With few terminals, a dynamic
+//! programme over their subsets races the search.
 //!
 //! ```
 //! use robnet_core::Monitor;
@@ -30,6 +32,10 @@ mod problem;
 mod queue;
 mod reduced_cost;
 mod reduction;
+#[cfg(test)]
+#[allow(dead_code, reason = "the tests of the public API use the rest")]
+#[path = "../tests/steiner/reference.rs"]
+mod reference;
 mod relaxation;
 mod search;
 mod solver;

@@ -1,9 +1,9 @@
 //! The input and output of the solver.
 
+use robnet_core::lattice::common_unit;
 use robnet_core::{Error, check};
 
 use crate::NONE;
-use robnet_core::lattice::common_unit;
 
 /// The prize of a node that every tree must hold.
 pub const REQUIRED: f64 = f64::INFINITY;
@@ -103,4 +103,13 @@ pub struct Tree {
     pub edges: Vec<u32>,
     /// The costs paid plus the prizes lost.
     pub value: f64,
+}
+
+impl Tree {
+    /// Whether each of `node_count` nodes is in the tree.
+    pub(crate) fn inside(&self, node_count: usize) -> Vec<bool> {
+        let mut inside = vec![false; node_count];
+        self.nodes.iter().for_each(|&node| inside[node as usize] = true);
+        inside
+    }
 }

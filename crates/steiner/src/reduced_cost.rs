@@ -96,6 +96,12 @@ impl ReducedCostTest {
         self.queue.push(length, node as u32);
     }
 
+    /// The least reduced costs from the root to `node` and from `node` to a leaf, not by way of `neighbour`.
+    #[inline]
+    pub fn paths(&self, node: u32, neighbour: u32) -> [f64; 2] {
+        [&self.from_root, &self.to_leaf].map(|ways| ways[node as usize].avoiding(neighbour))
+    }
+
     /// Whether each edge of the problem behind `graph` is still possible.
     pub fn edges_to_keep(&self, graph: &Digraph, edge_count: usize) -> Vec<bool> {
         // With a root, a tree uses an edge in one direction or the other. With none, the choice of

@@ -5,7 +5,7 @@ use robnet_core::{Error, Monitor, Statistics, check};
 
 use crate::ascent::{Ascent, Context, Duals};
 use crate::digraph::Digraph;
-use crate::heuristic::{Grower, Spanner};
+use crate::heuristic::{Grower, LocalSearch, Spanner};
 use crate::reduced_cost::ReducedCostTest;
 use crate::reduction::{WalkTest, rule_out_by_bottlenecks};
 use crate::relaxation::Separator;
@@ -31,7 +31,7 @@ pub enum Effort {
 pub struct Settings {
     /// Default: [`Effort::Optimum`].
     pub effort: Effort,
-    /// The most nodes of the search tree to examine. Default: no limit.
+    /// The most nodes of the search tree that a thread examines. Default: no limit.
     pub node_limit: u64,
     /// Whether to shrink the graph. It changes the time, never the optimum. Default: true.
     pub reductions: bool,
@@ -42,6 +42,8 @@ pub struct Settings {
     pub constant: f64,
     /// The nodes of a tree to start from, such as the optimum under other costs. Default: none.
     pub start: Vec<u32>,
+    /// Whether the search may use all of the monitor's threads. Default: false.
+    pub is_parallel: bool,
 }
 
 impl Default for Settings {
@@ -53,6 +55,7 @@ impl Default for Settings {
             cutoff: f64::INFINITY,
             constant: 0.0,
             start: Vec::new(),
+            is_parallel: false,
         }
     }
 }
@@ -92,6 +95,7 @@ pub struct Solver {
     pub(crate) test: ReducedCostTest,
     pub(crate) grower: Grower,
     pub(crate) spanner: Spanner,
+    pub(crate) local: LocalSearch,
     pub(crate) walks: WalkTest,
     pub(crate) separator: Separator,
 }

@@ -2,7 +2,10 @@
 
 mod arborescence;
 mod grow;
+mod local;
+mod shape;
 mod span;
 
 pub use grow::Grower;
+pub use local::LocalSearch;
 pub use span::Spanner;

@@ -6,9 +6,9 @@
 
 use itertools::Itertools;
 use robnet_core::Monitor;
-use robnet_core::graph::{Adjacency, UnionFind};
+use robnet_core::graph::Adjacency;
 
-use crate::queue::Queue;
+use super::regions::Regions;
 use crate::{NONE, Problem};
 
 /// Clears `keep` for edges that can be replaced. Walks pay the problem's costs, while the edge
@@ -20,7 +20,13 @@ pub fn rule_out_by_bottlenecks(problem: &Problem, least_cost: &[f64], keep: &mut
             return;
         }
         let regions = Regions::new(problem, &graph, keep, longest_piece);
-        regions.rule_out(problem, least_cost, keep, longest_piece);
+        // The edges of the walks themselves are never deleted, which makes ties safe.
+        let mut on_a_walk = vec![false; problem.ends.len()];
+        regions.via.iter().filter(|&&edge| edge != NONE).for_each(|&edge| on_a_walk[edge as usize] = true);
+        regions.bridges.iter().for_each(|&(_, edge)| on_a_walk[edge] = true);
+        for edge in (0..keep.len()).filter(|&edge| !on_a_walk[edge]) {
+            keep[edge] = keep[edge] && regions.bottleneck(problem.ends[edge]) > least_cost[edge].min(longest_piece);
+        }
     }
 }
 
@@ -43,96 +49,4 @@ fn piece_limits(problem: &Problem) -> Vec<f64> {
         }
     }
     limits
-}
-
-/// Each node's nearest terminal, and the way there.
-struct Regions {
-    terminal: Vec<u32>,
-    /// Includes what the node itself costs.
-    distance: Vec<f64>,
-    on_the_way: Vec<bool>,
-}
-
-impl Regions {
-    fn new(problem: &Problem, graph: &Adjacency, keep: &[bool], longest_piece: f64) -> Self {
-        let count = problem.node_count();
-        let (mut terminal, mut distance, mut via) = (vec![NONE; count], vec![f64::INFINITY; count], vec![NONE; count]);
-        let mut queue = Queue::default();
-        for node in (0..count).filter(|&node| problem.prizes[node] >= longest_piece) {
-            (terminal[node], distance[node]) = (node as u32, 0.0);
-            queue.push(0.0, node as u32);
-        }
-        while let Some((length, node)) = queue.pop() {
-            if length > distance[node as usize] {
-                continue;
-            }
-            for step in graph.from(node as usize).iter().filter(|step| keep[step.edge as usize]) {
-                let next = step.node as usize;
-                let further = length + problem.costs[step.edge as usize] - problem.prizes[next].min(0.0);
-                if further < distance[next] && further <= longest_piece {
-                    (terminal[next], distance[next], via[next]) = (terminal[node as usize], further, step.edge);
-                    queue.push(further, step.node);
-                }
-            }
-        }
-        let mut on_the_way = vec![false; problem.ends.len()];
-        via.into_iter().filter(|&edge| edge != NONE).for_each(|edge| on_the_way[edge as usize] = true);
-        Self { terminal, distance, on_the_way }
-    }
-
-    /// The edges of the walks themselves are never deleted, which makes ties safe.
-    fn rule_out(mut self, problem: &Problem, least_cost: &[f64], keep: &mut [bool], longest_piece: f64) {
-        let terminals = |edge: usize| problem.ends[edge].map(|end| self.terminal[end as usize] as usize);
-        let distances = |edge: usize| problem.ends[edge].map(|end| self.distance[end as usize]);
-        let mut bridges: Vec<(f64, usize)> = (0..keep.len())
-            .filter(|&edge| keep[edge] && terminals(edge)[0] != terminals(edge)[1])
-            .map(|edge| (distances(edge)[0] + problem.costs[edge] + distances(edge)[1], edge))
-            .filter(|&(length, _)| length <= longest_piece && length.is_finite())
-            .collect();
-        bridges.sort_unstable_by_key(|&(length, _)| length.abs().to_bits());
-
-        let mut joined = MergeTree::new(problem.node_count());
-        for (length, edge) in bridges {
-            self.on_the_way[edge] |= joined.join(terminals(edge), length);
-        }
-        for edge in (0..keep.len()).filter(|&edge| !self.on_the_way[edge]) {
-            let limit = least_cost[edge].min(longest_piece);
-            if keep[edge] && distances(edge).iter().all(|&distance| distance <= limit) {
-                keep[edge] = !joined.are_joined_within(terminals(edge), limit);
-            }
-        }
-    }
-}
-
-/// Union by size without path compression, so that it can say *when* two sets were joined.
-struct MergeTree {
-    sets: UnionFind,
-    /// For a former representative: the one that absorbed it, and the length at which it did.
-    absorbed: Vec<(usize, f64)>,
-}
-
-impl MergeTree {
-    fn new(count: usize) -> Self {
-        Self { sets: UnionFind::new(count), absorbed: vec![(0, f64::INFINITY); count] }
-    }
-
-    fn join(&mut self, members: [usize; 2], length: f64) -> bool {
-        let [a, b] = members.map(|member| self.sets.find(member));
-        let is_new = self.sets.union(a, b);
-        if is_new {
-            let survivor = self.sets.find(a);
-            self.absorbed[a + b - survivor] = (survivor, length);
-        }
-        is_new
-    }
-
-    fn are_joined_within(&self, members: [usize; 2], length: f64) -> bool {
-        let [a, b] = members.map(|mut member| {
-            while self.absorbed[member].1 <= length {
-                member = self.absorbed[member].0;
-            }
-            member
-        });
-        a == b
-    }
 }

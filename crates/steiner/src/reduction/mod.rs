@@ -2,12 +2,19 @@
 
 mod bottleneck;
 mod degree;
+mod extension;
+mod links;
+mod regions;
+mod survey;
 mod walk;
 
 pub use bottleneck::rule_out_by_bottlenecks;
+pub use extension::{Bypass, Extension, Prices};
+pub use links::forced_edges;
+pub use survey::Survey;
 pub use walk::WalkTest;
 
-use crate::{NONE, Problem, Tree};
+use crate::{NONE, Problem, REQUIRED, Tree};
 
 /// The original's nodes, then its edges, are the *items*. Each node and edge of the reduced problem
 /// is one of them, and brings along those that were merged into it.
@@ -65,11 +72,50 @@ impl Reduction {
         self.node_item.iter().map(|&item| inside[item as usize]).collect()
     }
 
+    /// The edges of the reduced problem whose ends are among the original's nodes that are `inside`.
+    pub fn edges_among(&self, inside: &[bool]) -> impl Iterator<Item = u32> {
+        let is_in = |&node: &u32| inside[self.node_item[node as usize] as usize];
+        (0..).zip(&self.problem.ends).filter(move |(_, ends)| ends.iter().all(is_in)).map(|(edge, _)| edge)
+    }
+
     /// Deletes the edges that are not to `keep`.
     pub fn retain_edges(&mut self, keep: &[bool]) {
         retain(&mut self.problem.ends, keep);
         retain(&mut self.problem.costs, keep);
         retain(&mut self.edge_item, keep);
+    }
+
+    /// Replaces each of the nodes by edges that pass it, and then deletes the other edges that are not to `keep`.
+    pub fn bypass(&mut self, bypasses: &[Bypass], mut keep: Vec<bool>) {
+        let mut is_bypassed = vec![false; self.problem.node_count()];
+        for &Bypass { node, ref pairs } in bypasses {
+            is_bypassed[node as usize] = true;
+            for pair in pairs.iter().map(|pair| pair.map(|edge| edge as usize)) {
+                let Problem { ends, costs, prizes, .. } = &mut self.problem;
+                ends.push(pair.map(|edge| ends[edge][0] ^ ends[edge][1] ^ node));
+                costs.push(costs[pair[0]] + (costs[pair[1]] - prizes[node as usize]));
+                self.edge_item.push(self.items as u32);
+                let parts = [self.node_item[node as usize], self.edge_item[pair[0]], self.edge_item[pair[1]]];
+                self.merges.extend(parts.map(|part| (part, self.items as u32)));
+                self.items += 1;
+            }
+        }
+        keep.resize(self.problem.ends.len(), true);
+        for (keep, ends) in keep.iter_mut().zip(&self.problem.ends) {
+            *keep &= ends.iter().all(|&end| !is_bypassed[end as usize]);
+        }
+        self.retain_edges(&keep);
+    }
+
+    /// Puts `node` into every tree.
+    pub fn require_node(&mut self, node: u32) {
+        self.offset += (-std::mem::replace(&mut self.problem.prizes[node as usize], REQUIRED)).max(0.0);
+    }
+
+    /// Pays for `edge` in advance, so that [`simplify`](Self::simplify) contracts it.
+    pub fn require_edge(&mut self, edge: u32) {
+        self.offset += std::mem::take(&mut self.problem.costs[edge as usize]);
+        self.problem.ends[edge as usize].into_iter().for_each(|end| self.require_node(end));
     }
 
     /// Deletes `node`, whose prize is then lost, with its edges.

@@ -33,6 +33,8 @@ pub struct Relaxation {
     /// How far a variable moves in one step, per unit of its reduced cost.
     step: f64,
     longest_step: f64,
+    /// The rounds that separation still goes without flows.
+    flows_rest: u8,
 }
 
 impl Relaxation {
@@ -51,6 +53,7 @@ impl Relaxation {
             rows,
             point: vec![0.0; graph.node_count() + graph.arc_count()],
             step,
+            flows_rest: 0,
             longest_step: MOST_SHARPENING * step,
         }
     }
@@ -58,9 +61,9 @@ impl Relaxation {
     /// Lengthens the step if it is too short to resolve `gap`. Long steps converge more slowly,
     /// but to a sharper bound.
     pub fn sharpen_for(&mut self, gap: f64) {
-        const FACTOR: f32 = 1.15;
+        const FACTOR: f64 = 1.15;
         if gap * self.step < 0.3 && self.step < self.longest_step {
-            self.step *= f64::from(FACTOR);
+            self.step *= FACTOR;
             self.rows.iter_mut().for_each(|(row, ..)| row.multiplier *= FACTOR);
         }
     }
@@ -92,7 +95,7 @@ impl Relaxation {
         let is_inner = |arc: &usize| inside(graph.tail[*arc]);
         let variable = |arc: usize| nodes + arc as u32;
         let (inner, all) = arcs().fold((0, 0), |(inner, all), arc| (inner + usize::from(is_inner(&arc)), all + 1));
-        let row = Row::cut((multiplier * self.step) as f32);
+        let row = Row::cut(multiplier * self.step);
         // The degree equations turn the cut into a subtour row, which is often shorter.
         if inner + set.len() < all - inner + 2 {
             self.rows.push(
@@ -110,7 +113,7 @@ impl Relaxation {
         let reduced = self.reduced_costs(graph);
         for (row, entering, _) in self.rows.iter_mut().filter(|(row, ..)| row.is_equation) {
             let cheapest = entering.iter().map(|&arc| reduced[arc as usize]).fold(f64::INFINITY, f64::min);
-            row.multiplier += (cheapest * self.step) as f32;
+            row.multiplier += cheapest * self.step;
         }
     }
 
@@ -119,7 +122,7 @@ impl Relaxation {
         let nodes = graph.prize.iter().map(|&prize| if prize == REQUIRED { 0.0 } else { -prize });
         let mut reduced: Vec<f64> = nodes.chain(graph.cost.iter().copied()).collect();
         for (row, plus, minus) in self.rows.iter().filter(|(row, ..)| row.multiplier != 0.0) {
-            let multiplier = f64::from(row.multiplier) / self.step;
+            let multiplier = row.multiplier / self.step;
             plus.iter().for_each(|&variable| reduced[variable as usize] -= multiplier);
             minus.iter().for_each(|&variable| reduced[variable as usize] += multiplier);
         }
@@ -170,7 +173,7 @@ impl Relaxation {
             arcs.for_each(|arc| duals.cost[arc] = arc_costs[arc] - cheapest + if_in);
         }
         // These terms partly cancel in the bound, but their rounding errors do not.
-        let multipliers: f64 = self.rows.iter().map(|(row, ..)| f64::from(row.multiplier.abs())).sum();
+        let multipliers: f64 = self.rows.iter().map(|(row, ..)| row.multiplier.abs()).sum();
         let prizes: f64 = graph.prize.iter().filter(|&&prize| prize != REQUIRED).sum();
         duals.bound -= 1e-14 * (multipliers / self.step + prizes);
         if !multipliers.is_finite() {
@@ -201,9 +204,16 @@ impl Relaxation {
 
 /// Roughly what an arc of a good tree costs.
 fn typical_cost(graph: &Digraph) -> f64 {
-    let cheapest =
-        (0..graph.node_count()).map(|node| least(&graph.cost[graph.entering(node)])).filter(|cost| cost.is_finite());
-    let (sum, count) = cheapest.fold((0.0, 0.0), |(sum, count), cost| (sum + cost, count + 1.0));
-    let mean = graph.cost.iter().sum::<f64>() / graph.arc_count() as f64;
-    Some((sum / count).max(0.3 * mean)).filter(|&cost| cost > 1e-200).unwrap_or(1.0)
+    // A few huge costs, such as those that attach the groups of a group Steiner problem, set no scale.
+    let mut costs: Vec<f64> = graph.cost.iter().copied().filter(|&cost| cost > 0.0).collect();
+    let third = costs.len() / 3;
+    let cap = if costs.is_empty() { 0.0 } else { 100.0 * *costs.select_nth_unstable_by(third, f64::total_cmp).1 };
+    let mean = |costs: &mut dyn Iterator<Item = f64>| {
+        let (sum, count) =
+            costs.filter(|&cost| cost <= cap).fold((0.0, 0.0), |(sum, count), cost| (sum + cost, count + 1.0));
+        sum / count
+    };
+    let cheapest = mean(&mut (0..graph.node_count()).map(|node| least(&graph.cost[graph.entering(node)])));
+    let overall = mean(&mut graph.cost.iter().copied());
+    Some(cheapest.max(0.3 * overall)).filter(|&cost| cost > 1e-200).unwrap_or(1.0)
 }

@@ -8,7 +8,7 @@ const IDLE_ROUNDS: u8 = 3;
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Row {
     /// In units of the variables: the dual value times the step length.
-    pub multiplier: f32,
+    pub multiplier: f64,
     pub is_equation: bool,
     is_cut: bool,
     idle_rounds: u8,
@@ -29,7 +29,7 @@ impl Row {
         Self::default()
     }
 
-    pub fn cut(multiplier: f32) -> Self {
+    pub fn cut(multiplier: f64) -> Self {
         Self { multiplier, is_cut: true, ..Self::default() }
     }
 
@@ -140,7 +140,7 @@ fn step_along(row: &mut Row, variables: &[u32], target: &mut [f32]) {
         }
         shortfall += sign * sum;
     }
-    let floor = if row.is_equation { f32::NEG_INFINITY } else { -row.multiplier };
+    let floor = if row.is_equation { f32::NEG_INFINITY } else { -row.multiplier as f32 };
     let newton = (shortfall / free.max(1) as f32).max(floor);
     if newton.abs() < 1e-6 {
         return;
@@ -153,7 +153,7 @@ fn step_along(row: &mut Row, variables: &[u32], target: &mut [f32]) {
             side.iter().map(|&variable| u32::from((target[variable as usize] - centre).abs() <= reach)).sum::<u32>();
     }
     let change = (shortfall / movable.max(free).max(1) as f32).max(floor);
-    row.multiplier += change;
+    row.multiplier = if change == floor { 0.0 } else { row.multiplier + f64::from(change) };
     plus.iter().for_each(|&variable| target[variable as usize] += change);
     minus.iter().for_each(|&variable| target[variable as usize] -= change);
 }

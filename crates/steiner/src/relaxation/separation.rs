@@ -13,6 +13,9 @@ const USED: f32 = 1e-3;
 const VIOLATION: f64 = 0.03;
 /// The most cuts for one node in one round.
 const NESTED_CUTS: usize = 3;
+/// Flows are dear, so they rest for some rounds when they find cuts for less than this share of the sinks.
+const FRUITFUL: f64 = 0.15;
+const RESTING_ROUNDS: u8 = 2;
 
 /// The buffers of separation.
 #[derive(Debug, Default)]
@@ -28,11 +31,22 @@ impl Separator {
     pub fn separate(&mut self, graph: &Digraph, relaxation: &mut Relaxation, monitor: &Monitor) {
         let Some(root) = graph.root else { return };
         separate_pairs(graph, relaxation);
-        self.separate_by_flows(graph, relaxation, root as usize, monitor);
+        if relaxation.flows_rest > 0 {
+            relaxation.flows_rest -= 1;
+        } else if self.separate_by_flows(graph, relaxation, root as usize, monitor) < FRUITFUL {
+            relaxation.flows_rest = RESTING_ROUNDS;
+        }
         relaxation.drop_repeats();
     }
 
-    fn separate_by_flows(&mut self, graph: &Digraph, relaxation: &mut Relaxation, root: usize, monitor: &Monitor) {
+    /// Returns the share of the sinks that were short of flow.
+    fn separate_by_flows(
+        &mut self,
+        graph: &Digraph,
+        relaxation: &mut Relaxation,
+        root: usize,
+        monitor: &Monitor,
+    ) -> f64 {
         self.flow.clear(graph.node_count());
         refill(&mut self.flow_arc, graph.arc_count(), NONE);
         for (arc, &value) in relaxation.arc_values(graph).iter().enumerate().filter(|(_, value)| **value > USED) {
@@ -50,6 +64,7 @@ impl Separator {
             .collect();
         sinks.sort_by(|a, b| b.1.total_cmp(&a.1));
 
+        let mut short = 0.0;
         let most_entries = relaxation.size() + 10 * graph.arc_count();
         for (index, &(sink, value, feed)) in sinks.iter().enumerate() {
             if relaxation.size() > most_entries || index % 64 == 0 && monitor.should_stop() {
@@ -57,6 +72,7 @@ impl Separator {
             }
             let wanted = value - VIOLATION;
             let mut arrived = self.flow.solve(root, sink, wanted);
+            short += f64::from(arrived < wanted);
             for _ in 0..NESTED_CUTS {
                 if arrived >= wanted {
                     break;
@@ -77,6 +93,7 @@ impl Separator {
             }
             self.flow.set_capacity(feed, value);
         }
+        short / sinks.len().max(1) as f64
     }
 }
 

@@ -1,14 +1,24 @@
 //! One solve: the incumbent, and the order in which presolve, roots and branching take their turn.
 
 mod branch;
+mod frontier;
+mod improve;
 mod part;
 mod presolve;
+mod race;
+mod rooted;
 mod strengthen;
+mod team;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
 
 use robnet_core::random::{Random, seeded};
 use robnet_core::{Monitor, Statistics};
 
-use self::branch::Branching;
+use self::improve::Pool;
+use self::team::{Team, lock};
 use crate::ascent::Context;
 use crate::digraph::Digraph;
 use crate::reduction::Reduction;
@@ -19,8 +29,8 @@ use robnet_core::lattice::Lattice;
 const TOLERANCE: f64 = 1e-10;
 /// From this many edges on, a first tree is built at once, since a limit may strike in presolve.
 const LARGE: usize = 200_000;
-/// The search nodes that a solve may take when it is a heuristic of another.
-const NESTED_NODES: u64 = 20;
+/// The steps for each arc of one dual ascent, with its tests and its tree.
+const ASCENT_STEPS: usize = 120;
 
 /// The state of one solve. Each phase returns a bound on the trees it has not ruled out, which is
 /// infinite when it is complete.
@@ -37,34 +47,59 @@ pub struct Search<'a> {
     proved: f64,
     /// Whether this solve is itself a heuristic of another.
     is_nested: bool,
+    pool: Pool,
+    team: Arc<Team>,
+    /// The steps taken, each about as costly as looking at an arc. They share out the time, and make that repeatable.
+    work: usize,
+    /// The search stops after this many.
+    most_work: usize,
+    /// The steps taken when the subset programme last had its turn.
+    work_at_race: usize,
+    /// The size of the digraph on which the subset programme last started.
+    raced_arcs: usize,
+    counts: Counts,
+}
+
+#[derive(Default)]
+struct Counts {
     nodes: u64,
     dive_nodes: u64,
     ascents: u64,
     sweeps: u64,
 }
 
+impl Counts {
+    fn add(&mut self, other: &Self) {
+        self.nodes += other.nodes;
+        self.dive_nodes += other.dive_nodes;
+        self.ascents += other.ascents;
+        self.sweeps += other.sweeps;
+    }
+}
+
 impl<'a> Search<'a> {
     pub fn new(solver: &'a mut Solver, original: &'a Problem, settings: &'a Settings, monitor: &'a Monitor) -> Self {
-        let random = seeded(monitor.seed());
-        let (best, elsewhere, proved) = (None, f64::INFINITY, 0.0);
         Self {
             solver,
             original,
             settings,
             monitor,
-            random,
-            best,
-            elsewhere,
-            proved,
+            random: seeded(monitor.seed()),
+            best: None,
+            elsewhere: f64::INFINITY,
+            proved: 0.0,
             is_nested: false,
-            nodes: 0,
-            dive_nodes: 0,
-            ascents: 0,
-            sweeps: 0,
+            pool: Pool::default(),
+            team: Arc::default(),
+            work: 0,
+            most_work: usize::MAX,
+            work_at_race: 0,
+            raced_arcs: usize::MAX,
+            counts: Counts::default(),
         }
     }
 
-    pub fn run(mut self) -> Found {
+    pub fn run(&mut self) -> Found {
         self.first_trees();
         let reduction = Reduction::new(self.original);
         let open =
@@ -77,11 +112,11 @@ impl<'a> Search<'a> {
             bound = Lattice::new(0.0, [self.original.unit()]).round_up(bound).min(self.upper());
         }
         let mut statistics = Statistics::default();
-        statistics.count("nodes", self.nodes);
-        statistics.count("dive_nodes", self.dive_nodes);
-        statistics.count("dual_ascents", self.ascents);
-        statistics.count("lagrangian_sweeps", self.sweeps);
-        Found { tree: self.best, bound, statistics }
+        statistics.count("nodes", self.counts.nodes);
+        statistics.count("dive_nodes", self.counts.dive_nodes);
+        statistics.count("dual_ascents", self.counts.ascents);
+        statistics.count("lagrangian_sweeps", self.counts.sweeps);
+        Found { tree: self.best.take(), bound, statistics }
     }
 
     /// The best single node, which the bounds for unrooted trees do not cover, and the caller's start.
@@ -114,13 +149,13 @@ impl<'a> Search<'a> {
         let mut bound = 0.0f64;
         let mut open = f64::INFINITY;
         loop {
-            let Some(presolved) = self.presolve(&mut reduction) else { return open };
+            let Some(presolved) = self.presolve(&mut reduction, false) else { return open };
             bound = bound.max(presolved.bound);
             if self.is_stopped() || self.settings.effort == Effort::Heuristic {
                 return open.min(bound);
             }
             if reduction.problem.any_root().is_some() {
-                return open.min(Branching::run(self, &reduction, presolved.root, bound));
+                return open.min(self.solve_rooted(&reduction, presolved.root, bound));
             }
             // A tree holds the most promising root, or it does not.
             let mut rooted = reduction.clone();
@@ -135,7 +170,7 @@ impl<'a> Search<'a> {
 
     fn solve_directed(&mut self, reduction: &Reduction) -> f64 {
         if let Some(root) = self.original.root {
-            return Branching::run(self, reduction, root, 0.0);
+            return self.solve_rooted(reduction, root, 0.0);
         }
         let graph = Digraph::new(self.original, None, 0.0);
         self.ascend(&graph, f64::INFINITY);
@@ -151,7 +186,7 @@ impl<'a> Search<'a> {
                 return open.min(bound);
             }
             self.elsewhere = roots.get(index + 1).map_or(open, |next| next.0.min(open));
-            open = open.min(Branching::run(self, reduction, root, bound));
+            open = open.min(self.solve_rooted(reduction, root, bound));
         }
         open
     }
@@ -163,7 +198,8 @@ impl<'a> Search<'a> {
     }
 
     fn continue_ascent(&mut self, graph: &Digraph, cutoff: f64) {
-        self.ascents += 1;
+        self.counts.ascents += 1;
+        self.work += ASCENT_STEPS * graph.arc_count();
         let context = Context { cutoff, monitor: self.monitor, random: &mut self.random, observer: None };
         self.solver.ascent.run(graph, &mut self.solver.duals, context);
     }
@@ -191,7 +227,9 @@ impl<'a> Search<'a> {
         };
         let constant = self.settings.constant;
         has_enough
-            || self.nodes >= self.settings.node_limit
+            || !self.team.is_working()
+            || self.work > self.most_work
+            || self.counts.nodes >= self.settings.node_limit
             || self.monitor.gap_reached(value + constant, self.proved + constant)
             || self.monitor.should_stop()
     }
@@ -218,33 +256,22 @@ impl<'a> Search<'a> {
 
     fn accept(&mut self, tree: Tree) {
         if tree.value < self.best.as_ref().map_or(f64::INFINITY, |best| best.value) {
+            if self.settings.is_parallel {
+                let mut shared = lock(&self.team.best);
+                if shared.as_ref().is_none_or(|best| tree.value < best.value) {
+                    *shared = Some(tree.clone());
+                }
+            }
             self.best = Some(tree);
+            self.pool.note_success(self.work);
             self.report(0.0);
         }
     }
 
-    /// A heuristic: solves the reduced problem on `edges` and those among the incumbent's nodes.
-    fn solve_within(&mut self, reduction: &Reduction, edges: impl Iterator<Item = u32>, root: u32, effort: Effort) {
-        if self.is_nested {
-            return;
-        }
-        let mut inside = vec![false; self.original.node_count()];
-        self.best.iter().flat_map(|best| &best.nodes).for_each(|&node| inside[node as usize] = true);
-        let inside = reduction.reduced_nodes(&inside);
-        let mut keep: Vec<bool> =
-            reduction.problem.ends.iter().map(|&[a, b]| inside[a as usize] && inside[b as usize]).collect();
-        edges.for_each(|edge| keep[edge as usize] = true);
-
-        let mut problem = reduction.problem.with_edges(&keep);
-        problem.root = problem.directed.then_some(root);
-        let cutoff = self.upper() - reduction.offset;
-        let settings = Settings { effort, node_limit: NESTED_NODES, cutoff, ..Settings::default() };
-        let monitor = self.monitor.for_subproblem();
-        let found = Search { is_nested: true, ..Search::new(self.solver, &problem, &settings, &monitor) }.run();
-        if let Some(mut tree) = found.tree {
-            let kept: Vec<u32> = (0..).zip(keep).filter(|(_, keep)| *keep).map(|(edge, _)| edge).collect();
-            tree.edges.iter_mut().for_each(|edge| *edge = kept[*edge as usize]);
-            self.offer(reduction, &tree);
-        }
+    /// Takes over a better tree that another thread has found.
+    fn adopt_team_best(&mut self) {
+        let value = self.best.as_ref().map_or(f64::INFINITY, |best| best.value);
+        let better = lock(&self.team.best).as_ref().filter(|tree| tree.value < value).cloned();
+        better.into_iter().for_each(|tree| self.accept(tree));
     }
 }

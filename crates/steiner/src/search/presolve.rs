@@ -3,12 +3,14 @@
 use rand::seq::IteratorRandom;
 
 use super::Search;
+use crate::Solver;
 use crate::digraph::Digraph;
-use crate::reduction::{Reduction, rule_out_by_bottlenecks};
-use crate::{Effort, REQUIRED, Tree};
+use crate::reduction::{Extension, Prices, Reduction, Survey, forced_edges, rule_out_by_bottlenecks};
 
 /// A step that leaves more than this share of the graph has stalled.
 const STALL: f64 = 0.95;
+/// The steps of the search that one test of the extended reductions is worth.
+const STEPS_PER_SPROUT: usize = 150;
 
 pub struct Presolved {
     pub bound: f64,
@@ -17,12 +19,11 @@ pub struct Presolved {
 }
 
 impl Search<'_> {
-    /// Shrinks an undirected problem. None if no tree of interest is left in it.
-    pub(super) fn presolve(&mut self, reduction: &mut Reduction) -> Option<Presolved> {
+    /// Shrinks an undirected problem, by the dear tests too if it `extends`. None if no tree of interest is left in it.
+    pub(super) fn presolve(&mut self, reduction: &mut Reduction, extends: bool) -> Option<Presolved> {
         let mut bound = 0.0f64;
-        let mut stalls = 0;
+        let (mut stalls, mut has_stalled) = (0, extends);
         let mut size_at_tests = usize::MAX;
-        let mut size_at_subsolve = usize::MAX;
         let patience = if self.is_nested { 1 } else { 2 };
         self.simplify(reduction)?;
         loop {
@@ -31,13 +32,21 @@ impl Search<'_> {
                 size_at_tests = reduction.size();
             }
             let size = reduction.size();
+            if extends {
+                self.contract_links(reduction)?;
+            }
             let graph = Digraph::new(&reduction.problem, self.pick_root(reduction), reduction.offset);
             let lattice = graph.lattice();
             self.ascend(&graph, self.cutoff(lattice));
             let (root, ascended) = self.solver.root_and_bound(&graph)?;
             bound = bound.max(ascended);
-            if bound < self.cutoff(lattice) {
-                self.try_duals(reduction, &graph, root);
+            if bound < self.cutoff(lattice)
+                && let Some(tree) = self.try_duals(reduction, &graph, root)
+                && has_stalled
+                && bound < self.cutoff(lattice)
+            {
+                self.polish_and_recombine(reduction, &graph, tree);
+                self.give_heuristics_a_turn(reduction, &graph);
             }
             if bound >= self.cutoff(lattice) {
                 return None;
@@ -47,24 +56,13 @@ impl Search<'_> {
                 return Some(Presolved { bound, root });
             }
 
-            if stalls > 0 && (size as f64) < 0.5 * size_at_subsolve as f64 && !self.is_nested {
-                size_at_subsolve = size;
-                let duals = self.solver.duals.clone();
-                let saturated = (0..graph.arc_count()).filter(|&arc| duals.cost[arc] == 0.0).map(|arc| graph.edge[arc]);
-                self.solve_within(reduction, saturated, root, Effort::Heuristic);
-                self.solver.duals = duals;
-                if bound >= self.cutoff(lattice) {
-                    return None;
-                }
+            self.reduce_by_duals(reduction, &graph, extends)?;
+            if extends {
+                self.give_race_a_turn();
             }
-            let cutoff = self.cutoff(lattice);
-            let test = &mut self.solver.test;
-            test.run(&graph, &self.solver.duals, cutoff);
-            test.required.iter().for_each(|&node| reduction.problem.prizes[node as usize] = REQUIRED);
-            let has_first_root = graph.root.is_none() && !test.required.is_empty();
-            reduction.retain_edges(&test.edges_to_keep(&graph, reduction.problem.ends.len()));
-            self.simplify(reduction)?;
+            let has_first_root = graph.root.is_none() && reduction.problem.any_root().is_some();
             stalls = if has_first_root || (reduction.size() as f64) < STALL * size as f64 { 0 } else { stalls + 1 };
+            has_stalled |= stalls > 0;
         }
     }
 
@@ -99,18 +97,28 @@ impl Search<'_> {
         Some(())
     }
 
-    /// Offers the tree that the reduced costs suggest, then the same with what else pays.
-    pub(super) fn try_duals(&mut self, reduction: &Reduction, graph: &Digraph, root: u32) -> Option<Tree> {
-        let problem = &reduction.problem;
-        let mut tree = self.solver.follow_duals(problem, graph, root)?;
-        let inside = self.solver.grower.grow(graph, &tree.nodes, |arc| graph.net_cost(arc));
-        if inside.iter().filter(|&&inside| inside).count() > tree.nodes.len()
-            && let Some(extended) = self.solver.spanner.span(problem, inside, problem.directed.then_some(root))
-            && extended.value < tree.value
-        {
-            tree = extended;
+    /// Contracts the edges that every optimal tree uses.
+    pub(super) fn contract_links(&mut self, reduction: &mut Reduction) -> Option<()> {
+        let survey = Survey::new(&reduction.problem, &mut self.random);
+        forced_edges(&survey).into_iter().for_each(|edge| reduction.require_edge(edge));
+        self.simplify(reduction)
+    }
+
+    /// Shrinks the problem by the current duals, which belong to its `graph`. None if nothing is left.
+    pub(super) fn reduce_by_duals(&mut self, reduction: &mut Reduction, graph: &Digraph, extends: bool) -> Option<()> {
+        let cutoff = self.cutoff(graph.lattice());
+        let Solver { test, duals, .. } = &mut *self.solver;
+        test.run(graph, duals, cutoff);
+        test.required.iter().for_each(|&node| reduction.require_node(node));
+        if extends && graph.root.is_some() && cutoff.is_finite() {
+            let survey = Survey::new(&reduction.problem, &mut self.random);
+            let mut extension = Extension::new(&survey, Prices { graph, duals, test, gap: cutoff - duals.bound });
+            let bypasses = extension.run(self.monitor);
+            self.work += STEPS_PER_SPROUT * extension.tests;
+            reduction.bypass(&bypasses, extension.keep);
+        } else {
+            reduction.retain_edges(&test.edges_to_keep(graph, reduction.problem.ends.len()));
         }
-        self.offer(reduction, &tree);
-        Some(tree)
+        self.simplify(reduction)
     }
 }

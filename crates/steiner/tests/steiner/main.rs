@@ -3,3 +3,5 @@
 mod reference;
 mod solver;
 mod stp;
+
+use robnet_steiner::{Problem, REQUIRED, Tree};

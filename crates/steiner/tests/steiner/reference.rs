@@ -2,7 +2,8 @@
 
 use rand::Rng;
 use robnet_core::random::{Random, seeded};
-use robnet_steiner::{Problem, REQUIRED, Tree};
+
+use crate::{Problem, REQUIRED, Tree};
 
 #[derive(Debug, Clone)]
 pub struct Sample {
@@ -54,6 +55,35 @@ impl Sample {
         let costs =
             ends.iter().map(|_| f64::from(random.random_range(10..12)) + fraction * random.random::<f64>()).collect();
         Self { prizes, ends, costs, directed, root: None }
+    }
+
+    /// A torn grid with a few chords, parallel edges, ties, zeros and tolls. Two of its up to 7 customers are required.
+    pub fn mesh(seed: u64) -> Self {
+        let mut random = seeded(seed);
+        let (width, height) = (random.random_range(3..8), random.random_range(3..8));
+        let nodes = width * height;
+        let value = |random: &mut Random| match seed % 5 {
+            0 => random.random_range(1.0..3.0),
+            1 => 1.0,
+            2 => f64::from(random.random_range(0..4)),
+            3 => f64::from(random.random_range(2..5)) * 0.35,
+            _ => f64::from(random.random_range(1..3)) / 3.0,
+        };
+        let across = (0..nodes).filter(|node| node % width > 0).map(|node| [node - 1, node]);
+        let mut ends: Vec<[u32; 2]> = across.chain((width..nodes).map(|node| [node, node - width])).collect();
+        ends.retain(|_| random.random_bool(0.9));
+        for _ in 0..random.random_range(0..nodes / 3) {
+            ends.push([(); 2].map(|()| random.random_range(0..nodes)));
+        }
+        let costs = ends.iter().map(|_| value(&mut random)).collect();
+        let toll_share = [0.0, 0.3][random.random_range(0..2)];
+        let mut prizes: Vec<f64> =
+            (0..nodes).map(|_| if random.random_bool(toll_share) { -value(&mut random) } else { 0.0 }).collect();
+        for (node, customer) in rand::seq::index::sample(&mut random, nodes as usize, 7).into_iter().zip(0..) {
+            let scale = if customer < 2 { REQUIRED } else { [REQUIRED, REQUIRED, 3.0, 0.5][random.random_range(0..4)] };
+            prizes[node] = scale * (value(&mut random) + 1.0);
+        }
+        Self { prizes, ends, costs, directed: false, root: None }
     }
 
     /// Most of the 6-cube with prizes at the even nodes, where bounds are weakest.

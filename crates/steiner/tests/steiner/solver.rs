@@ -1,5 +1,5 @@
 use approx::relative_eq;
-use robnet_core::Monitor;
+use robnet_core::{Monitor, RunOptions};
 use robnet_steiner::{Effort, Found, Problem, Settings, Solver};
 
 use crate::reference::Sample;
@@ -54,6 +54,28 @@ fn tiny_graphs_match_the_reference() {
 fn tiny_digraphs_match_the_reference() {
     for seed in 0..4000 {
         check(&Sample::tiny(seed, true), seed);
+    }
+}
+
+#[test]
+fn meshes_match_the_reference() {
+    for seed in 0..300 {
+        check(&Sample::mesh(seed), seed);
+    }
+}
+
+#[test]
+fn threads_share_a_search_without_changing_its_result() {
+    let mut options = RunOptions::default();
+    options.threads = 3;
+    let (monitor, mut settings) = (Monitor::start(&options).unwrap(), Settings::default());
+    settings.is_parallel = true;
+    let coverings = (0..60).map(|seed| Sample::covering(seed, seed % 4 == 3));
+    for sample in coverings.chain((0..4).map(Sample::hypercube)) {
+        let (alone, together) =
+            (solve(&sample, |_| {}), Solver::default().solve(&sample.problem(), &settings, &monitor));
+        let value = together.tree.map_or(f64::INFINITY, |tree| sample.value(&tree));
+        assert!(agree(together.bound, alone.bound) && agree(value, alone.bound), "{sample:?}");
     }
 }
 
