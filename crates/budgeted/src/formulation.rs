@@ -7,8 +7,8 @@ use robnet_core::{Error, Monitor, Outcome};
 use robnet_nominal::FeasibleSet;
 use robnet_nominal::lp::{Formulation, element_vars, search};
 
-use crate::Uncertainty;
 use crate::uncertainty::Adversary;
+use crate::{Instance, PROBLEM, Uncertainty};
 
 /// Terms whose least sum is what `adversary` adds to the `chosen` elements.
 fn protection(adversary: &Adversary, chosen: &[Var], model: &mut Model) -> Vec<(Var, f64)> {
@@ -29,14 +29,7 @@ fn protection(adversary: &Adversary, chosen: &[Var], model: &mut Model) -> Vec<(
     terms
 }
 
-/// The solution in `set` with the cheapest worst case below `cutoff`, from the solution `start` if that is feasible.
-pub(crate) fn solve(
-    set: &FeasibleSet,
-    uncertainty: &Uncertainty,
-    cutoff: f64,
-    start: Option<Vec<usize>>,
-    monitor: &Monitor,
-) -> Result<Outcome<Vec<usize>>, Error> {
+fn formulate<'a>(set: &'a FeasibleSet, uncertainty: &Uncertainty) -> (Model, Formulation<'a>) {
     let mut model = Model::new();
     let chosen = element_vars(set, &mut model, true, |element| uncertainty.costs[element]);
     let adversaries = uncertainty.adversaries();
@@ -51,7 +44,30 @@ pub(crate) fn solve(
         let terms = weights.chain(protection(adversary, &chosen, &mut model));
         model.add_row(Row::at_most(terms, constraint.eased_capacity()));
     }
-    let formulation = [Formulation::new(set, &mut model, chosen)];
+    let formulation = Formulation::new(set, &mut model, chosen);
+    (model, formulation)
+}
+
+/// The model of [`Method::Mip`](crate::Method::Mip), with flows in place of its cuts, as MPS text for any MIP solver.
+///
+/// Its first variables are the elements, in order. For a knapsack it minimises the negated profit.
+pub fn compact_mps(instance: &Instance) -> Result<String, Error> {
+    let set = instance.set_without_knapsack_row();
+    let (mut model, formulation) = formulate(&set, &instance.whole_uncertainty());
+    formulation.make_compact(&mut model)?;
+    Ok(model.to_mps(PROBLEM))
+}
+
+/// The solution in `set` with the cheapest worst case below `cutoff`, from the solution `start` if that is feasible.
+pub(crate) fn solve(
+    set: &FeasibleSet,
+    uncertainty: &Uncertainty,
+    cutoff: f64,
+    start: Option<Vec<usize>>,
+    monitor: &Monitor,
+) -> Result<Outcome<Vec<usize>>, Error> {
+    let (model, formulation) = formulate(set, uncertainty);
+    let formulation = [formulation];
     let priced = |chosen: Vec<usize>| uncertainty.price(&chosen).map(|price| (chosen, price));
     let mut settings = Settings::default();
     (settings.cutoff, settings.generic_cuts) = (cutoff, true);

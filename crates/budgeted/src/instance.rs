@@ -1,5 +1,7 @@
 //! A built-in nominal problem with its uncertainty.
 
+use std::borrow::Cow;
+
 use itertools::Itertools;
 use robnet_core::json::Envelope;
 use robnet_core::{Error, check};
@@ -143,5 +145,13 @@ impl Instance {
         let mut whole = self.uncertainty.clone();
         whole.constraints.extend(self.knapsack_row.clone());
         whole
+    }
+
+    /// The feasible set that goes with [`whole_uncertainty`](Self::whole_uncertainty).
+    pub(crate) fn set_without_knapsack_row(&self) -> Cow<'_, FeasibleSet> {
+        match self.nominal.family() {
+            Family::Knapsack => Cow::Owned(FeasibleSet::Unconstrained(self.nominal.elements().len())),
+            _ => Cow::Borrowed(self.nominal.set()),
+        }
     }
 }

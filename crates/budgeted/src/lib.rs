@@ -45,6 +45,7 @@ mod solve;
 mod subproblem;
 mod uncertainty;
 
+pub use formulation::compact_mps;
 pub use instance::Instance;
 pub use options::{Method, Options};
 pub use robnet_core::{

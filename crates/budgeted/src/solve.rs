@@ -47,10 +47,7 @@ pub fn robustify(
 pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome<Solution>, Error> {
     let maximises = instance.nominal().family() == Family::Knapsack;
     let monitor = Monitor::start(&options.run)?.rescaled(if maximises { -1.0 } else { 1.0 }, 0.0);
-    let (uncertainty, subsets) =
-        (instance.whole_uncertainty(), FeasibleSet::Unconstrained(instance.nominal().elements().len()));
-    // A knapsack's row is among the constraints.
-    let set = if maximises { &subsets } else { instance.nominal().set() };
+    let (uncertainty, set) = (instance.whole_uncertainty(), &*instance.set_without_knapsack_row());
     let solver = |subproblem: &Subproblem| solve_nominal(set, subproblem, &monitor.for_subproblem());
     let found = match options.method {
         Method::Mip => by_mip(set, &uncertainty, &monitor)?,

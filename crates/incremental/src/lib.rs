@@ -47,3 +47,11 @@ pub use solve::solve;
 
 /// The value of `problem` in JSON instances and results.
 pub const PROBLEM: &str = "incremental";
+
+/// The whole problem as one mixed-integer program, in MPS text for any MIP solver.
+///
+/// Its first variables are the first stage, unless that is fixed. Fails under a budget of type `count`, and
+/// under an amount for a path, an assignment, or a tree whose nodes times edges is above 250,000.
+pub fn compact_mps(instance: &Instance) -> Result<String, Error> {
+    Ok(instance.problem.compact_model()?.to_mps(PROBLEM))
+}

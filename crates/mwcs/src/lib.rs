@@ -23,6 +23,8 @@
 //! ```
 
 #[cfg(feature = "lp")]
+mod compact;
+#[cfg(feature = "lp")]
 mod constrained;
 mod corridor_file;
 mod file;
@@ -39,6 +41,8 @@ mod solution;
 
 use robnet_core::{Monitor, Sense};
 
+#[cfg(feature = "lp")]
+pub use compact::compact_mps;
 pub use instance::{Edge, Instance, Node};
 pub use options::{Method, Options};
 pub use robnet_core::{

@@ -44,6 +44,8 @@ use robnet_core::{Monitor, Sense};
 
 use crate::job::Job;
 
+#[cfg(feature = "lp")]
+pub use cutting::compact_mps;
 pub use instance::{Edge, Instance, Node, Variant};
 pub use options::{Method, Options};
 pub use robnet_core::{

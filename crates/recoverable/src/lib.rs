@@ -45,3 +45,11 @@ pub use solve::solve;
 
 /// The values of `problem` in JSON instances and results, in the order of [`Kind`].
 pub const PROBLEMS: &[&str] = &["recoverable-knapsack", "recoverable-assignment", "recoverable-binary"];
+
+/// The whole problem as one mixed-integer program, in MPS text for any MIP solver.
+///
+/// Its first variables are the first stage, unless that is fixed. Fails unless the uncertainty comes down to
+/// intervals or a list of scenarios.
+pub fn compact_mps(instance: &Instance) -> Result<String, Error> {
+    Ok(instance.problem.compact_model()?.to_mps("recoverable"))
+}

@@ -56,3 +56,12 @@ pub use solve::solve;
 pub const TREE_PROBLEM: &str = "recoverable-spanning-tree";
 /// The value of `problem` in JSON instances and results with another matroid.
 pub const MATROID_PROBLEM: &str = "recoverable-matroid-basis";
+
+/// The whole problem as one mixed-integer program, in MPS text for any MIP solver.
+///
+/// Its first variables are the first stage, unless that is fixed. Fails under a budget of type `count`, for a
+/// matroid other than a graph's or a partition, and under an amount if nodes times edges is above 250,000.
+#[cfg(feature = "lp")]
+pub fn compact_mps(instance: &Instance) -> Result<String, Error> {
+    Ok(instance.problem.compact_model()?.to_mps("rrst"))
+}

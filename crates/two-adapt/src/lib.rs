@@ -18,6 +18,7 @@
 //! # Ok::<(), two_adapt::Error>(())
 //! ```
 
+mod compact;
 mod coordination;
 mod file;
 pub mod generate;
@@ -30,6 +31,7 @@ mod single;
 mod solution;
 mod solve;
 
+pub use compact::compact_mps;
 pub use coordination::Costs;
 pub use instance::Instance;
 pub use options::{Coordination, Method, Options};

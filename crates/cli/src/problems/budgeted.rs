@@ -76,6 +76,10 @@ impl Problem for Budgeted {
         drawing.mark_ends(Role("reached", Style::Main));
     }
 
+    fn compact_mps(instance: &Instance) -> Result<String, Failure> {
+        Ok(budgeted::compact_mps(instance)?)
+    }
+
     fn classes() -> Vec<Class> {
         let summary = "A subset, selection, knapsack, path, tree or assignment with uniform costs";
         vec![Class::new("budgeted", summary, Uniform::generate)]

@@ -70,6 +70,10 @@ impl Problem for Incremental {
         }
     }
 
+    fn compact_mps(instance: &Instance) -> Result<String, Failure> {
+        Ok(incremental::compact_mps(instance)?)
+    }
+
     fn classes() -> Vec<Class> {
         vec![Class::new(
             "incremental",

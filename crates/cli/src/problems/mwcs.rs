@@ -87,6 +87,10 @@ impl Problem for Mwcs {
         drawing.mark_edges(solution.edges.iter().copied(), Role("subgraph", Style::Main));
     }
 
+    fn compact_mps(instance: &Instance) -> Result<String, Failure> {
+        Ok(mwcs::compact_mps(instance)?)
+    }
+
     fn classes() -> Vec<Class> {
         vec![
             Class::new("mwcs-euclidean", "Points in a square with weights of both signs", Euclidean::generate),

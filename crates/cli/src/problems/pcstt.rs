@@ -118,6 +118,10 @@ impl Problem for Pcstt {
             .mark_edges(solution.deviating_edges.iter().copied(), Role("tree, dearer in the worst case", Style::Alert));
     }
 
+    fn compact_mps(instance: &Instance) -> Result<String, Failure> {
+        Ok(pcstt::compact_mps(instance)?)
+    }
+
     fn classes() -> Vec<Class> {
         vec![
             Class::new(

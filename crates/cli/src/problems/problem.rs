@@ -89,9 +89,7 @@ pub trait Problem: Sync + 'static {
     fn mark(_instance: &Self::Instance, _solution: &Self::Solution, _drawing: &mut Drawing) {}
 
     /// A compact mixed-integer model of `instance`.
-    fn compact_mps(_instance: &Self::Instance) -> Result<String, Failure> {
-        Err(Failure::Usage(format!("{} has no compact model to write", Self::PACKAGE)))
-    }
+    fn compact_mps(instance: &Self::Instance) -> Result<String, Failure>;
 
     /// Applies `--cost-deviation`.
     fn with_cost_deviation(_instance: Self::Instance, _share: f64) -> Result<Self::Instance, Failure> {

@@ -67,6 +67,10 @@ impl Problem for Recoverable {
         schemars::schema_for!(Instance)
     }
 
+    fn compact_mps(instance: &Instance) -> Result<String, Failure> {
+        Ok(recoverable::compact_mps(instance)?)
+    }
+
     fn classes() -> Vec<Class> {
         vec![
             Class::new("recoverable-knapsack", "Hradovich's random minimum knapsack", Knapsack::generate),

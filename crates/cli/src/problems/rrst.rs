@@ -77,6 +77,10 @@ impl Problem for Rrst {
         stages::stages_of!(solution, stages::chosen).mark(drawing);
     }
 
+    fn compact_mps(instance: &Instance) -> Result<String, Failure> {
+        Ok(rrst::compact_mps(instance)?)
+    }
+
     fn classes() -> Vec<Class> {
         vec![
             Class::new("rrst-graph", "A connected random graph with uniform or opposed costs", RandomGraph::generate),

@@ -79,6 +79,10 @@ impl Problem for TwoAdapt {
         drawing.mark_ends(Role("reached", Style::Main));
     }
 
+    fn compact_mps(instance: &Instance) -> Result<String, Failure> {
+        Ok(two_adapt::compact_mps(instance)?)
+    }
+
     fn classes() -> Vec<Class> {
         vec![
             Class::new(

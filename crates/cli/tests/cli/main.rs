@@ -3,6 +3,7 @@
 mod contract;
 mod errors;
 mod manual;
+mod models;
 mod mutations;
 mod outputs;
 mod stopping;

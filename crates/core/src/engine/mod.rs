@@ -27,6 +27,7 @@
 mod cbc;
 mod compact;
 mod completion;
+mod connection;
 mod context;
 mod domain;
 mod incumbent;

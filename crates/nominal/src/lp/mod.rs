@@ -20,6 +20,7 @@
 //! # Ok::<(), robnet_core::Error>(())
 //! ```
 
+mod compact;
 mod cycles;
 mod rank;
 mod subtours;

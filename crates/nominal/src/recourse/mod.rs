@@ -12,6 +12,8 @@
 
 mod adversary;
 mod attack;
+#[cfg(feature = "lp")]
+mod compact;
 mod evaluation;
 #[cfg(feature = "lp")]
 mod generation;

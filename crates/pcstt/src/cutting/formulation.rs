@@ -7,9 +7,9 @@ use robnet_steiner::model::TreeModel;
 
 use super::protection::{Item, Protection, Sum};
 use super::search::Cutting;
-use crate::Variant;
 use crate::nominal::{Nominal, Weights};
 use crate::sides::{EDGES, Limit, NODES};
+use crate::{Instance, Variant};
 
 pub struct Formulation {
     pub model: Model,
@@ -73,16 +73,21 @@ impl Formulation {
                 cutting.forms[side],
             )
         });
-        let mut offset = 0.0;
-        for (side, sum) in sides.into_iter().enumerate() {
-            if let Some(limit) = Limit::of(instance).filter(|limit| limit.side == side) {
-                model.add_row(sum.at_most(limit.most));
-            } else {
-                sum.terms.iter().for_each(|&(var, cost)| model.set_cost(var, model.cost(var) + cost));
-                offset += sum.constant;
-            }
-        }
-        model.set_offset(offset);
+        impose(&mut model, instance, sides);
         Ok(Some(Self { model, tree, graph, protections }))
     }
+}
+
+/// Makes the limited side a row, and the rest the objective.
+pub fn impose(model: &mut Model, instance: &Instance, sides: [Sum; 2]) {
+    let mut offset = 0.0;
+    for (side, sum) in sides.into_iter().enumerate() {
+        if let Some(limit) = Limit::of(instance).filter(|limit| limit.side == side) {
+            model.add_row(sum.at_most(limit.most));
+        } else {
+            sum.terms.iter().for_each(|&(var, cost)| model.set_cost(var, model.cost(var) + cost));
+            offset += sum.constant;
+        }
+    }
+    model.set_offset(offset);
 }

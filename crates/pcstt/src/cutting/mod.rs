@@ -1,6 +1,7 @@
 //! The methods that use branch-and-cut: the thesis's models, the limit variants, and the default
 //! method's way out when its own search stalls.
 
+mod compact;
 mod fitting;
 mod formulation;
 mod lagrange;
@@ -12,6 +13,7 @@ use robnet_core::budget::Range;
 use robnet_core::{Error, Monitor};
 use robnet_steiner::{Effort, Solver};
 
+pub use self::compact::compact_mps;
 use self::limited::Limited;
 use self::protection::Form::{self, Compact, CompactCuts, Cuts};
 use self::search::Cutting;
