@@ -45,6 +45,15 @@ impl Context {
     }
 }
 
+/// The one of a quick, a sample and a full choice that `context` asks for.
+pub fn by_scale<T>(context: &Context, quick: T, sample: T, full: T) -> T {
+    match context.scale {
+        Scale::Quick => quick,
+        Scale::Sample => sample,
+        Scale::Full => full,
+    }
+}
+
 /// All that is in `folder`, by name.
 pub fn sorted_entries(folder: &Path) -> Result<Vec<PathBuf>, Failure> {
     let entries = folder.read_dir().map_err(|error| Error::invalid(folder.display(), error))?;

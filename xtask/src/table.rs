@@ -176,7 +176,7 @@ impl Table {
     /// HTML in which each printed value follows ours, in an `<i>`.
     pub fn to_html(&self, printed: &Self) -> String {
         let titles =
-            self.key_columns.iter().chain(&self.columns).map(|name| format!("<th>{}</th>", escape(&spaced(name))));
+            self.key_columns.iter().chain(&self.columns).map(|name| format!("<th>{}</th>", escape(&with_units(name))));
         let mut html = format!("<div class='scroll'><table>\n<thead><tr>{}</tr></thead>\n", titles.format(""));
         for row in &self.rows {
             let keys = row.keys.iter().map(|key| format!("<th>{}</th>", escape(key)));
@@ -192,6 +192,16 @@ impl Table {
         }
         html + "</table></div>\n"
     }
+}
+
+fn with_units(name: &str) -> String {
+    let word = |word| match word {
+        "pct" => "%",
+        "s" => "(s)",
+        "mb" => "(MB)",
+        _ => word,
+    };
+    name.split('_').map(word).join(" ")
 }
 
 fn spaced(name: &str) -> String {

@@ -52,7 +52,7 @@ impl Sheet<'_> {
         save(&path("md"), format!("# {id}: {title}\n\n{text}\n\n{}", table.to_markdown(&printed)).as_bytes())?;
         println!("{id}: {tally} ({})", path("md").display());
 
-        let mut html: String = text.split("\n\n").map(|paragraph| format!("<p>{}</p>\n", escape(paragraph))).collect();
+        let mut html: String = text.split("\n\n").map(paragraph).collect();
         html += &table.to_html(&printed);
         if !printed.is_empty() {
             let whole = Table::as_printed(id)?.to_html(&Table::default());
@@ -64,6 +64,12 @@ impl Sheet<'_> {
         let path = out.join(SECTIONS).join(format!("{id}.json"));
         save(&path, &serde_json::to_vec(&Section { id, title, instances, tally, html })?)
     }
+}
+
+/// `text` as HTML, with what stands between backticks as code.
+fn paragraph(text: &str) -> String {
+    let part = |(at, part)| if at % 2 == 1 { format!("<code>{}</code>", escape(part)) } else { escape(part) };
+    format!("<p>{}</p>\n", text.split('`').enumerate().map(part).format(""))
 }
 
 pub fn save(path: &Path, bytes: &[u8]) -> Result<(), Failure> {

@@ -9,7 +9,7 @@ use mwcs::{Instance, Method, Options};
 
 use crate::Failure;
 use crate::record::Record;
-use crate::study::{Context, Instances, Plan, Run, Scale, Study, read_text};
+use crate::study::{Context, Instances, Plan, Run, Scale, Study, by_scale, read_text};
 use crate::summary::Summary;
 use crate::table::Table;
 
@@ -47,14 +47,6 @@ fn case(name: String, build: impl Fn() -> Result<Instance, Failure> + Send + Syn
     (name, Arc::new(build))
 }
 
-fn by_scale<T>(context: &Context, [quick, sample, full]: [T; 3]) -> T {
-    match context.scale {
-        Scale::Quick => quick,
-        Scale::Sample => sample,
-        Scale::Full => full,
-    }
-}
-
 fn data_file(context: &Context, set: &str, start: &str) -> Result<Option<PathBuf>, Failure> {
     let Some(files) = context.data_files(set)? else { return Ok(None) };
     let file =
@@ -69,7 +61,7 @@ fn plan(
     rows: Vec<Row>,
     approaches: &'static [Approach],
 ) -> Plan {
-    let seconds = by_scale(context, [2, 5, 1800]);
+    let seconds = by_scale(context, 2, 5, 1800);
     let key = |name: &str, method: Method| format!("mwcs/{name}/{method}");
     let run = |((name, build), &(_, method)): (&(String, Build), &Approach)| {
         let build = Arc::clone(build);
@@ -131,7 +123,7 @@ fn biological(context: &Context) -> Result<Plan, Failure> {
         let network = network.clone();
         case(format!("{name}/cardinality={size}"), move || Ok(network()?.with_cardinality(size)?))
     };
-    let sizes = (10..=25).step_by(by_scale(context, [15, 5, 1]));
+    let sizes = (10..=25).step_by(by_scale(context, 15, 5, 1));
     let rows = vec![
         Row { keys: vec!["Average".to_owned()], cases: sizes.map(sized).collect() },
         Row { keys: vec![format!("{name}, any size")], cases: vec![case(name.to_owned(), network)] },
@@ -144,7 +136,7 @@ fn euclidean(context: &Context) -> Result<Plan, Failure> {
     let row = |nodes: usize| {
         let settings = iproduct!([Density::Sparse, Density::Dense], [0.25, 0.5, 0.75], [0.25, 0.5, 0.75]);
         let cases =
-            settings.zip(0..).step_by(by_scale(context, [18, 7, 1])).map(|((density, weighted, negative), seed)| {
+            settings.zip(0..).step_by(by_scale(context, 18, 7, 1)).map(|((density, weighted, negative), seed)| {
                 let mut class = Euclidean::default();
                 (class.nodes, class.density, class.weighted_share, class.negative_share) =
                     (nodes, density, weighted, negative);
@@ -160,7 +152,7 @@ fn euclidean(context: &Context) -> Result<Plan, Failure> {
 
 fn corridors(context: &Context, has_budget: bool) -> Result<Plan, Failure> {
     let slacks =
-        if has_budget { (10..=95).step_by(by_scale(context, [90, 40, 5])).map(Some).collect_vec() } else { vec![None] };
+        if has_budget { (10..=95).step_by(by_scale(context, 90, 40, 5)).map(Some).collect_vec() } else { vec![None] };
     let suffix = |slack: Option<i32>| slack.map(|percent| format!("/slack={percent}")).unwrap_or_default();
     let share = |slack: Option<i32>| slack.map(|percent| f64::from(percent) / 100.0);
     let mut rows = Vec::new();
@@ -175,10 +167,10 @@ fn corridors(context: &Context, has_budget: bool) -> Result<Plan, Failure> {
         });
         rows.push(Row { keys: vec![row.to_owned()], cases: cases.collect() });
     }
-    let sides = &[10, 15, 20][..by_scale(context, [1, 2, if has_budget { 2 } else { 3 }])];
+    let sides = &[10, 15, 20][..by_scale(context, 1, 2, if has_budget { 2 } else { 3 })];
     for (&side, corners, correlated) in iproduct!(sides, [true, false], [false, true]) {
         let row = format!("CD-{side}-{}-{}", if correlated { "W" } else { "U" }, if corners { "2fR" } else { "3R" });
-        let cases = iproduct!(0..by_scale(context, [1, 1, 20]), &slacks).map(|(seed, &slack)| {
+        let cases = iproduct!(0..by_scale(context, 1, 1, 20), &slacks).map(|(seed, &slack)| {
             let mut class = Grid::default();
             (class.side, class.corners, class.correlated, class.slack) = (side, corners, correlated, share(slack));
             case(format!("{row}/seed={seed}{}", suffix(slack)), move || Ok(class.generate(seed)?))
@@ -194,7 +186,7 @@ fn rooted_euclidean(context: &Context) -> Result<Plan, Failure> {
     let printed = [(500, 2535), (500, 6484), (750, 3845), (750, 9944), (1000, 5180), (1000, 13397)];
     let rows = printed.into_iter().map(|(nodes, edges)| {
         let density = if edges < 8 * nodes { Density::Sparse } else { Density::Dense };
-        let cases = (0..by_scale(context, [1, 2, 20])).map(|seed| {
+        let cases = (0..by_scale(context, 1, 2, 20)).map(|seed| {
             let mut class = EuclideanCorridor::default();
             (class.nodes, class.density) = (nodes, density);
             case(format!("euclidean-corridor-{nodes}-{density:?}/seed={seed}"), move || Ok(class.generate(seed)?))

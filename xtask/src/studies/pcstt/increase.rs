@@ -52,7 +52,7 @@ fn plan(context: &Context, blocks: Vec<Block>) -> Plan {
     let (instances, sample) = Extent::light(context).provenance(context);
     let note = format!(
         "{sample} Increases are in percent of the nominal optimum, over the runs that are proved. \
-         The printed ones include unproved runs, so their last digit may differ."
+         The printed ones include unproved runs, and a few are below the true optimum."
     );
     Plan { instances, note, runs, tabulate: Box::new(move |records| tabulate(&blocks, records)) }
 }

@@ -4,9 +4,9 @@ use itertools::{Itertools, iproduct};
 use serde_json::json;
 
 use super::case::{Case, Class, Task, cases};
-use super::layout::{CUT_SET, Column, by_scale, keys, plan};
+use super::layout::{CUT_SET, Column, keys, plan};
 use crate::Failure;
-use crate::study::{Context, Instances, Plan};
+use crate::study::{Context, Instances, Plan, by_scale};
 
 const FOUR_HOURS: u64 = 4 * 3600;
 const SHARES: [f64; 4] = [0.25, 0.5, 0.75, 1.0];

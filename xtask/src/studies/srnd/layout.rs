@@ -7,7 +7,7 @@ use itertools::{Itertools, iproduct};
 use super::case::{Case, Task};
 use crate::journal::Records;
 use crate::record::Record;
-use crate::study::{Context, Instances, Plan, Scale};
+use crate::study::{Context, Instances, Plan, by_scale};
 use crate::summary::Summary;
 use crate::table::Table;
 
@@ -72,15 +72,6 @@ fn gap(exact: &Record, bound: Option<f64>) -> Option<f64> {
 /// By how many percent `value` is above `reference`.
 pub fn change(value: Option<f64>, reference: Option<f64>) -> Option<f64> {
     Some(100.0 * (value? / reference.filter(|&reference| reference > 0.0)? - 1.0))
-}
-
-/// The one of a quick, a sample and a full choice that `context` asks for.
-pub fn by_scale<T>(context: &Context, quick: T, sample: T, full: T) -> T {
-    match context.scale {
-        Scale::Quick => quick,
-        Scale::Sample => sample,
-        Scale::Full => full,
-    }
 }
 
 pub fn keys<const N: usize>(values: [&dyn Display; N]) -> Vec<String> {

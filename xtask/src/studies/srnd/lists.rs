@@ -4,10 +4,10 @@ use itertools::{Itertools, iproduct};
 use serde_json::json;
 
 use super::case::{Case, Class, Task, cases};
-use super::layout::{CUT_SET, Column, Group, RELAXATION, by_scale, change, keys, plan};
+use super::layout::{CUT_SET, Column, Group, RELAXATION, change, keys, plan};
 use crate::Failure;
 use crate::record::Record;
-use crate::study::{Context, Instances, Plan};
+use crate::study::{Context, Instances, Plan, by_scale};
 
 const FOUR_HOURS: u64 = 4 * 3600;
 const SHARES: [f64; 3] = [0.25, 0.5, 1.0];
