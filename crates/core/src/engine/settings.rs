@@ -28,7 +28,8 @@ pub struct Settings {
     /// The same at any other node, over its last 2 rounds. Default: 0.02.
     pub node_tailing_off: f64,
     /// In-out stabilisation at the root: separators first see a running average of the LP points, in which the past
-    /// has this weight, from 0 to below 1. Default: 0, none.
+    /// has this weight, from 0 to below 1. It moves in every round, cut off or not, so it needs no feasible start.
+    /// Default: 0, none.
     pub in_out: f64,
     /// The most cuts to enter the LP in one round, the most violated first. Default: 1000.
     pub cuts_per_round: usize,

@@ -2,8 +2,8 @@
 
 use itertools::Itertools;
 use rand::Rng;
-use robnet_core::engine::{Model, Row, Search, Settings, Var};
-use robnet_core::{Monitor, Status, random};
+use robnet_core::engine::{Context, Model, Problem, Row, Search, Separator, Settings, Var};
+use robnet_core::{Error, Monitor, Status, random};
 
 use crate::puzzle::{Manner, Puzzle, Solver};
 use crate::seeds;
@@ -172,4 +172,39 @@ fn the_root_alone_gives_its_lp() {
     let root = report.root.unwrap();
     assert_eq!((root.bound, root.values, root.duals), (3.0, vec![0.5, 0.5, 0.5, 0.0], vec![1.0]));
     assert_eq!((root.reduced_costs[vars[3]], root.cuts.len()), (8.0, 2));
+}
+
+/// Prices every point at `price`, and passes it.
+struct Overpriced {
+    price: f64,
+    outer: bool,
+}
+
+impl Problem for Overpriced {
+    type Solution = ();
+
+    fn separators(&self) -> Vec<Separator<Self>> {
+        let pass = |_: &mut Self, _: &mut Context<()>| Ok(());
+        vec![if self.outer { Separator::outer("pass", pass) } else { Separator::required("pass", pass) }]
+    }
+
+    fn solution(&mut self, _: &[f64]) -> Result<Option<((), f64)>, Error> {
+        Ok(Some(((), self.price)))
+    }
+}
+
+#[test]
+fn without_integers_a_price_above_the_lp_is_no_proof() {
+    let mut model = Model::new();
+    let var = model.continuous(1.0, 0.0, 9.0);
+    model.add_lazy_row(Row::at_least([(var, 2.0)], 3.0));
+    let prices = [(1.5, Status::Optimal), (1.5001, Status::Feasible), (4.0, Status::Feasible)];
+    for (((price, status), outer), switch) in
+        prices.into_iter().cartesian_product([false, true]).cartesian_product(0..SWITCHES.len())
+    {
+        let (settings, problem) = (settings_with(switch), &mut Overpriced { price, outer });
+        let outcome = Search::new(&model, &settings).run(problem, &Monitor::unlimited()).unwrap().outcome;
+        assert_eq!((outcome.status, outcome.objective), (status, Some(price)), "outer {outer}, switch {switch}");
+        approx::assert_relative_eq!(outcome.bound.unwrap(), 1.5, max_relative = 1e-9);
+    }
 }

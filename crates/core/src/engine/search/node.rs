@@ -5,7 +5,7 @@ use super::separation::{Finding, Objection};
 use crate::engine::Problem;
 use crate::engine::completion::{Completion, complete};
 use crate::engine::domain::Change;
-use crate::engine::lp::{Effort, TIGHT_TOLERANCE, TOLERANCE, Verdict};
+use crate::engine::lp::{Bound, Effort, TIGHT_TOLERANCE, TOLERANCE, Verdict};
 use crate::engine::pool::CutId;
 use crate::engine::pseudocosts::Rounding;
 use crate::engine::tree::Child;
@@ -134,7 +134,8 @@ impl<P: Problem> Run<'_, P> {
             let finding = self.judge(&point)?;
             let passed = finding.is_empty() && !self.monitor.should_stop();
             if self.relaxation.activate_best(finding.cuts) == 0 {
-                return Ok(if passed { Fate::Closed } else { Fate::Abandoned });
+                let bound = Bound { value: self.model.objective(&point), ..self.domain.bound };
+                return Ok(if passed && !self.is_left_unproved(bound) { Fate::Closed } else { Fate::Abandoned });
             }
         }
     }
@@ -143,10 +144,11 @@ impl<P: Problem> Run<'_, P> {
         self.incumbent.prunes(self.domain.bound)
     }
 
-    /// Whether the node's bound is further below the incumbent than the LP's tolerance can explain.
-    fn falls_short_of_incumbent(&self) -> bool {
-        let (target, bound) = (self.incumbent.target(), self.domain.bound);
-        target - bound.value > 10.0 * TOLERANCE * target.abs() + bound.noise
+    /// With no integer variable only the LP's `bound` vouches for a point, so it must not be further below the
+    /// incumbent than the LP's tolerance can explain.
+    fn is_left_unproved(&self, bound: Bound) -> bool {
+        let target = self.incumbent.target();
+        self.integers.is_empty() && target - bound.value > 10.0 * TOLERANCE * target.abs() + bound.noise
     }
 
     /// Why the cut loop has to end at once, if it has to.
@@ -214,8 +216,7 @@ impl<P: Problem> Run<'_, P> {
         Ok(Step::End(match self.split_anywhere() {
             Some(children) => Fate::Split(children),
             None if objection == Objection::Numerical => self.settle_leaf()?,
-            // With no integer variable, only the LP's bound vouches for the point.
-            None if accepted && self.integers.is_empty() && self.falls_short_of_incumbent() => Fate::Abandoned,
+            None if accepted && self.is_left_unproved(self.domain.bound) => Fate::Abandoned,
             None => Fate::Closed,
         }))
     }
