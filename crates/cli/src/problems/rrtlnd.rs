@@ -59,8 +59,8 @@ impl Problem for Rrtlnd {
             let gains = [(Policy::Absolute, "absolute"), (Policy::WaitAndSee, "wait-and-see")].map(|(policy, name)| {
                 let mut run = run.clone();
                 run.time_limit = run.time_limit.map(|limit| limit.saturating_sub(start.elapsed()));
-                let outcome = Self::solve(&instance.clone().with_policy(policy), Options::default(), run).ok()?;
-                let other = price::proved(outcome).filter(|&other| other > 0.0)?;
+                let solve = |run| Self::solve(&instance.clone().with_policy(policy), Options::default(), run).ok();
+                let other = price::nominal_optimum(&run, solve).filter(|&other| other > 0.0)?;
                 Some(format!("{} of {} ({name})", percent(difference(other, objective) / other), number(other)))
             });
             if gains.iter().any(Option::is_some) {

@@ -131,8 +131,8 @@ impl Problem for Rrufl {
 
 fn optimum_without_recovery(instance: &Instance, run: &RunOptions) -> Option<f64> {
     let rigid = (instance.policy() == Policy::Recoverable).then(|| instance.clone().with_policy(Policy::NoRecovery))?;
-    let outcome = Rrufl::solve(&rigid, Options::default(), run.clone()).ok()?;
-    price::proved(outcome).filter(|&optimum| optimum > 0.0)
+    price::nominal_optimum(run, |run| Rrufl::solve(&rigid, Options::default(), run).ok())
+        .filter(|&optimum| optimum > 0.0)
 }
 
 fn worst_recovery(solution: &Solution) -> Option<(usize, &Recovery)> {
