@@ -121,7 +121,8 @@ fn plan(groups: impl Iterator<Item = Group>, key_columns: &'static [&'static str
     let groups = groups.collect_vec();
     let note = "Class G is drawn as the thesis describes it; class SC is a stand-in, since its layout is not given. The \
                 thesis ran CPLEX for 1800 s on 64 instances of each size, as --full does; otherwise a sample runs for \
-                a few seconds. `runs` is the number of runs in a row, whatever a column's name says.";
+                a few seconds. `runs` is the number of runs in a row, whatever a column's name says. The printed sizes \
+                and gains fit scenarios with 7% of the nodes better than the stated 10%, which is run here.";
     let runs = groups.iter().flat_map(|group| group.runs()).collect();
     let tabulate = move |records: &Records| {
         let mut table = Table::new(key_columns);
