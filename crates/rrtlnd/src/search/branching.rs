@@ -11,12 +11,12 @@ const LEAST_GAIN: f64 = 0.02;
 /// A split on an arc helps later splits less than one on a node does.
 const ARC_DISCOUNT: f64 = 0.3;
 
-/// A question to split on.
+/// A question to split on: whether the node or arc is this.
 #[derive(Debug, Clone, Copy)]
 pub enum Question {
-    IsPrimary { node: usize },
-    IsConnected { node: usize },
-    IsBuilt { arc: usize },
+    Primary { node: usize },
+    Connected { node: usize },
+    Built { arc: usize },
 }
 
 /// An answer, with how far it moves the share in question.
@@ -30,13 +30,11 @@ pub struct Decision {
 impl Decision {
     pub fn apply(self, rooted: &Rooted, domain: &mut Domain) {
         match (self.question, self.yes) {
-            (Question::IsPrimary { node }, true) => {
-                domain.required.iter_mut().for_each(|required| required[node] = true)
-            }
-            (Question::IsPrimary { node }, false) => domain.forbid_node(rooted, node, PRIMARY),
-            (Question::IsConnected { node }, true) => domain.required[TREE][node] = true,
-            (Question::IsConnected { node }, false) => domain.forbid_node(rooted, node, TREE),
-            (Question::IsBuilt { arc }, true) => {
+            (Question::Primary { node }, true) => domain.required.iter_mut().for_each(|required| required[node] = true),
+            (Question::Primary { node }, false) => domain.forbid_node(rooted, node, PRIMARY),
+            (Question::Connected { node }, true) => domain.required[TREE][node] = true,
+            (Question::Connected { node }, false) => domain.forbid_node(rooted, node, TREE),
+            (Question::Built { arc }, true) => {
                 let Arc { tail, head, .. } = rooted.arcs[arc];
                 let backwards = rooted.arcs_from(head).filter(|&other| rooted.arcs[other].head == tail);
                 rooted
@@ -47,7 +45,7 @@ impl Decision {
                 domain.required[TREE][head] = true;
                 domain.required[TREE][tail] |= tail != rooted.root;
             }
-            (Question::IsBuilt { arc }, false) => domain.forbid(arc, TREE),
+            (Question::Built { arc }, false) => domain.forbid(arc, TREE),
         }
     }
 }
@@ -73,9 +71,9 @@ impl History {
 
     fn place(question: Question) -> (usize, usize) {
         match question {
-            Question::IsPrimary { node } => (0, node),
-            Question::IsConnected { node } => (1, node),
-            Question::IsBuilt { arc } => (2, arc),
+            Question::Primary { node } => (0, node),
+            Question::Connected { node } => (1, node),
+            Question::Built { arc } => (2, arc),
         }
     }
 
@@ -96,7 +94,7 @@ impl History {
 
     /// How good a split of a part with this `gap` promises to be.
     pub fn score(&self, decisions: &[Decision; 2], gap: f64) -> f64 {
-        let discount = if matches!(decisions[0].question, Question::IsBuilt { .. }) { ARC_DISCOUNT } else { 1.0 };
+        let discount = if matches!(decisions[0].question, Question::Built { .. }) { ARC_DISCOUNT } else { 1.0 };
         discount * decisions.iter().map(|&decision| (self.gain(decision) / gap).max(LEAST_GAIN)).product::<f64>()
     }
 
@@ -111,7 +109,7 @@ pub fn open_questions(rooted: &Rooted, state: &State) -> Vec<[Decision; 2]> {
     let domain = &state.domain;
     let share = |arc: usize, layer: usize| if domain.admits(arc, layer) { state.share(arc, layer) } else { 0.0 };
     let nodes = (0..rooted.node_count()).flat_map(|node| {
-        [(Question::IsPrimary { node }, PRIMARY), (Question::IsConnected { node }, TREE)]
+        [(Question::Primary { node }, PRIMARY), (Question::Connected { node }, TREE)]
             .into_iter()
             .filter(move |&(_, layer)| !domain.required[layer][node])
             .map(move |(question, layer)| (question, rooted.arcs_into(node).map(|arc| share(arc, layer)).sum()))
@@ -121,7 +119,7 @@ pub fn open_questions(rooted: &Rooted, state: &State) -> Vec<[Decision; 2]> {
         !domain.required[TREE][head] || rooted.arcs_into(head).any(|other| other != arc && domain.admits(other, TREE))
     };
     let arcs = (0..rooted.arcs.len()).filter(|&arc| share(arc, TREE) > 0.0).filter(is_open);
-    let questions = nodes.chain(arcs.map(|arc| (Question::IsBuilt { arc }, share(arc, TREE))));
+    let questions = nodes.chain(arcs.map(|arc| (Question::Built { arc }, share(arc, TREE))));
     let answers = |(question, share): (Question, f64)| {
         [(false, share), (true, 1.0 - share)].map(|(yes, distance)| Decision { question, yes, distance })
     };
