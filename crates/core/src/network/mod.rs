@@ -1,110 +1,17 @@
 //! A graph together with the names and data that the user gave its nodes and edges.
 
+mod id;
+
 use std::collections::HashMap;
-use std::fmt::{self, Display};
+use std::fmt::Display;
+use std::ops::Range;
 
 use petgraph::EdgeType;
 use petgraph::graph::{EdgeIndex, Graph, IndexType, NodeIndex};
-use serde::de::{self, Visitor};
-use serde::{Deserialize, Deserializer, Serialize};
+use serde::Serialize;
 
+pub use self::id::NodeId;
 use crate::{Error, check};
-
-/// The user's name for a node. The number `1` and the text `"1"` are different ids.
-#[derive(Debug, Clone, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize)]
-#[serde(untagged)]
-#[non_exhaustive]
-pub enum NodeId {
-    /// An integer; also the index of a `petgraph` node.
-    Number(i64),
-    /// Any text.
-    Text(Box<str>),
-}
-
-impl NodeId {
-    /// The `petgraph` index of a node of an instance that was built from a graph.
-    pub fn index<Ix: IndexType>(&self) -> Option<NodeIndex<Ix>> {
-        match self {
-            Self::Number(number) => usize::try_from(*number).ok().map(NodeIndex::new),
-            Self::Text(_) => None,
-        }
-    }
-}
-
-impl Display for NodeId {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Number(number) => number.fmt(out),
-            Self::Text(text) => text.fmt(out),
-        }
-    }
-}
-
-impl From<&str> for NodeId {
-    fn from(text: &str) -> Self {
-        Self::Text(text.into())
-    }
-}
-
-impl From<String> for NodeId {
-    fn from(text: String) -> Self {
-        Self::Text(text.into())
-    }
-}
-
-impl From<&NodeId> for NodeId {
-    fn from(id: &NodeId) -> Self {
-        id.clone()
-    }
-}
-
-impl<Ix: IndexType> From<NodeIndex<Ix>> for NodeId {
-    fn from(node: NodeIndex<Ix>) -> Self {
-        node.index().into()
-    }
-}
-
-macro_rules! id_from_integers {
-    ($($integer:ty),+) => {$(
-        impl From<$integer> for NodeId {
-            fn from(number: $integer) -> Self {
-                i64::try_from(number).map_or_else(|_| number.to_string().into(), Self::Number)
-            }
-        }
-    )+};
-}
-id_from_integers!(i32, i64, u32, u64, usize);
-
-impl<'de> Deserialize<'de> for NodeId {
-    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        struct IdVisitor;
-        impl Visitor<'_> for IdVisitor {
-            type Value = NodeId;
-
-            fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-                out.write_str("a node id (text or an integer)")
-            }
-            fn visit_i64<E>(self, number: i64) -> Result<NodeId, E> {
-                Ok(number.into())
-            }
-            fn visit_u64<E>(self, number: u64) -> Result<NodeId, E> {
-                Ok(number.into())
-            }
-            // Data frames turn integer columns into floats.
-            fn visit_f64<E: de::Error>(self, number: f64) -> Result<NodeId, E> {
-                if number.fract() == 0.0 && number.abs() <= check::MAX_MAGNITUDE {
-                    Ok(NodeId::Number(number as i64))
-                } else {
-                    Err(E::invalid_type(de::Unexpected::Float(number), &self))
-                }
-            }
-            fn visit_str<E>(self, text: &str) -> Result<NodeId, E> {
-                Ok(text.into())
-            }
-        }
-        input.deserialize_any(IdVisitor)
-    }
-}
 
 /// A node as listed in an instance: the keys that every node may have, and the problem's `data`.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -171,6 +78,9 @@ pub struct Network<N, E> {
     nodes: Vec<NodeRecord<N>>,
     ends: Vec<[u32; 2]>,
     edges: Vec<E>,
+    /// The ids of the first nodes, as far as they count up by one. Most files number all nodes so, and need no hashing.
+    counted: Range<i64>,
+    /// The numbers of the other nodes.
     positions: HashMap<NodeId, u32>,
 }
 
@@ -213,11 +123,20 @@ impl<N, E> Network<N, E> {
         edges: impl IntoIterator<Item = EdgeRecord<E>>,
         unlisted: impl Fn() -> Option<N>,
     ) -> Result<Self, Error> {
-        let mut network = Self { nodes: Vec::new(), ends: Vec::new(), edges: Vec::new(), positions: HashMap::new() };
+        let (nodes, edges) = (nodes.into_iter(), edges.into_iter());
+        let (node_count, edge_count) =
+            (nodes.size_hint().0.min(check::MAX_NODES), edges.size_hint().0.min(check::MAX_EDGES));
+        let mut network = Self {
+            nodes: Vec::with_capacity(node_count),
+            ends: Vec::with_capacity(edge_count),
+            edges: Vec::with_capacity(edge_count),
+            counted: 0..0,
+            positions: HashMap::new(),
+        };
         for node in nodes {
             network.add_node(node)?;
         }
-        for (index, edge) in edges.into_iter().enumerate() {
+        for (index, edge) in edges.enumerate() {
             check::count(index + 1, 0, check::MAX_EDGES, "number of edges")?;
             let mut end = |id: NodeId, key: &str| match network.find(&id, format_args!("edges[{index}].{key}")) {
                 Ok(node) => Ok(node as u32),
@@ -239,9 +158,16 @@ impl<N, E> Network<N, E> {
         for (key, coordinate) in [("x", node.x), ("y", node.y)] {
             check::finite(coordinate.unwrap_or(0.0), format_args!("nodes[{index}].{key}"))?;
         }
-        if let Some(first) = self.positions.insert(node.id.clone(), index as u32) {
+        if let Some(first) = self.position(&node.id) {
             let message = format!("`{}` is already the id of nodes[{first}]", node.id);
             return Err(Error::invalid(format_args!("nodes[{index}].id"), message));
+        }
+        match node.id {
+            NodeId::Number(number) if number < i64::MAX && index == 0 => self.counted = number..number + 1,
+            NodeId::Number(number) if number < i64::MAX && self.positions.is_empty() && number == self.counted.end => {
+                self.counted.end += 1;
+            }
+            _ => _ = self.positions.insert(node.id.clone(), index as u32),
         }
         self.nodes.push(node);
         Ok(index as u32)
@@ -261,7 +187,10 @@ impl<N, E> Network<N, E> {
 
     /// The number of the node called `id`.
     pub fn position(&self, id: &NodeId) -> Option<usize> {
-        self.positions.get(id).map(|&node| node as usize)
+        match *id {
+            NodeId::Number(number) if self.counted.contains(&number) => Some((number - self.counted.start) as usize),
+            _ => self.positions.get(id).map(|&node| node as usize),
+        }
     }
 
     /// The number of the node called `id`, or an error at `place`.
@@ -382,5 +311,16 @@ mod tests {
         let network = Network::from_graph(&graph, |_, ()| (), |_, &cost| cost).unwrap();
         assert_eq!((network.ends(), network.edges()), (&[[2, 0], [1, 2]][..], &[1.5, 2.5][..]));
         assert_eq!(network.id(2).index(), Some(NodeIndex::<u32>::new(2)));
+    }
+
+    #[test]
+    fn ids_are_found_whether_or_not_they_count_up() {
+        let build = |ids: &[i64]| Network::<(), ()>::new(ids.iter().map(|&id| NodeRecord::new(id, ())), []);
+        for ids in [&[-1, 0, 1, 5, 2, 6][..], &[i64::MAX - 1, i64::MAX], &[i64::MAX, 0, 1], &[3, 2, 4]] {
+            let network = build(ids).unwrap();
+            assert!(ids.iter().enumerate().all(|(at, &id)| network.position(&id.into()) == Some(at)), "{ids:?}");
+            assert_eq!(network.position(&7.into()), None);
+            assert!(ids.iter().all(|&again| build(&[ids, &[again]].concat()).is_err()), "{ids:?}");
+        }
     }
 }
