@@ -7,6 +7,7 @@ use robnet_core::Monitor;
 use robnet_core::graph::Adjacency;
 
 use super::Spanner;
+use super::batch::Batch;
 use super::shape::Shape;
 use crate::queue::Queue;
 use crate::{NONE, Problem, REQUIRED, Tree, refill};
@@ -15,8 +16,10 @@ use crate::{NONE, Problem, REQUIRED, Tree, refill};
 const LEAST_GAIN: f64 = 1e-9;
 /// One search may scan the graph this many times.
 const EFFORT: usize = 300;
-/// An inserted node is tried with this many of its cheapest edges.
+/// A node is inserted with this many of its cheapest edges, and not eliminated if it has more branches.
 const MOST_SPOKES: usize = 12;
+/// A path is looked for from about this many nodes of a part.
+const MOST_SOURCES: usize = 300;
 /// The part of the tree that holds its top.
 const TRUNK: u32 = NONE - 1;
 
@@ -53,6 +56,9 @@ pub struct LocalSearch {
     search_number: u32,
     dropped: Vec<u32>,
     added: Vec<u32>,
+    /// The nodes of the tree at which the added ones hang.
+    anchors: Vec<u32>,
+    batch: Batch,
     /// The top places of the subtrees that a move cuts loose, and the part that each has since joined.
     parts: Vec<(u32, u32)>,
     ways: Vec<Way>,
@@ -75,44 +81,54 @@ impl LocalSearch {
         self.shape.set(problem, &tree);
         let most_work = self.work + EFFORT * (count + 2 * problem.ends.len());
         let (mut untried, mut next_poll) = (count, self.work);
+        self.batch.start(count);
         for node in (0..count).cycle() {
-            if untried == 0 || self.work > most_work {
-                break;
-            }
-            if self.work >= next_poll {
-                next_poll = self.work + (1 << 16);
-                if monitor.should_stop() {
-                    break;
-                }
+            if self.find_move(problem, graph, node) {
+                self.batch.offer(&self.dropped, &self.added, &self.anchors);
             }
             untried -= 1;
-            if !self.find_move(problem, graph, node) {
-                continue;
+            let mut must_end = self.work > most_work;
+            if self.work >= next_poll {
+                next_poll = self.work + (1 << 16);
+                must_end |= monitor.should_stop();
             }
-            let mut inside: Vec<bool> = self.shape.place_of.iter().map(|&place| place != NONE).collect();
-            self.dropped.iter().for_each(|&node| inside[node as usize] = false);
-            self.added.iter().for_each(|&node| inside[node as usize] = true);
-            self.work += (count + problem.ends.len()) / 4 + 6 * tree.nodes.len();
-            if let Some(moved) = spanner.span(problem, &inside, None).filter(|moved| moved.value < tree.value) {
-                (tree, untried) = (moved, count);
-                self.shape.set(problem, &tree);
+            if self.batch.is_full() || !self.batch.is_empty() && (must_end || untried == 0) {
+                let (better, spans) = self.batch.apply(problem, &tree, spanner);
+                self.work += spans * ((count + problem.ends.len()) / 4 + 6 * tree.nodes.len());
+                if let Some(better) = better {
+                    (tree, untried) = (better, count);
+                    self.shape.set(problem, &tree);
+                }
+            }
+            if must_end || untried == 0 {
+                break;
             }
         }
         tree
     }
 
-    /// Fills `dropped` and `added` with a move at `node` that gains, if there is one.
+    /// Fills `dropped`, `added` and `anchors` with a move at `node` that gains, if there is one.
     fn find_move(&mut self, problem: &Problem, graph: &Adjacency, node: usize) -> bool {
+        self.forget_move();
         match self.shape.place_of[node] {
             NONE => self.insertion_gains(problem, graph, node),
             0 => false,
             place => {
-                let is_optional = problem.prizes[node] != REQUIRED && self.shape.subtree(place).len() > 1;
+                let branches = self.shape.children(place).take(MOST_SPOKES + 1).count();
+                let is_optional = problem.prizes[node] != REQUIRED && (1..=MOST_SPOKES).contains(&branches);
                 self.shape.places[place as usize].is_key
                     && (is_optional && self.rejoining_gains(problem, graph, place, true)
                         || self.rejoining_gains(problem, graph, place, false))
             }
         }
+    }
+
+    fn forget_move(&mut self) {
+        self.move_number += 1;
+        self.dropped.clear();
+        self.added.clear();
+        self.anchors.clear();
+        self.parts.clear();
     }
 
     /// Removes the key path above `place`, or all key paths at it, and joins the parts by shortest paths.
@@ -128,11 +144,8 @@ impl LocalSearch {
 
     /// Starts a move by dropping key paths. Returns what that saves.
     fn cut_loose(&mut self, problem: &Problem, place: u32, drops_key_node: bool) -> f64 {
+        self.forget_move();
         let places = &self.shape.places;
-        self.move_number += 1;
-        self.dropped.clear();
-        self.added.clear();
-        self.parts.clear();
         let mut saved = places[place as usize].cost;
         let mut above = places[places[place as usize].parent as usize];
         while !above.is_key {
@@ -178,14 +191,25 @@ impl LocalSearch {
         self.parts.iter().find(|&&(top, _)| self.shape.subtree(top).contains(&place)).map_or(TRUNK, |part| part.1)
     }
 
+    /// The nodes of `part`; of a large one, only those nearest to where it was cut loose.
+    fn sources(&self, part: u32) -> Vec<u32> {
+        let mut places: Vec<u32> =
+            self.parts.iter().filter(|&&(_, joined)| joined == part).map(|&(top, _)| top).collect();
+        let mut next = 0;
+        while next < places.len().min(MOST_SOURCES) {
+            places.extend(self.shape.children(places[next]).take(MOST_SOURCES));
+            next += 1;
+        }
+        places.iter_mut().for_each(|place| *place = self.shape.places[*place as usize].node);
+        places.extend(self.added.iter().filter(|&&node| self.part_of(node as usize) == part));
+        places
+    }
+
     /// Adds the shortest path from `part` to another, if it costs less than `limit`. Returns its length and that part.
     fn lay_path(&mut self, problem: &Problem, graph: &Adjacency, part: u32, mut limit: f64) -> Option<(f64, u32)> {
         self.search_number += 1;
         self.queue.clear();
-        let tops = self.parts.iter().filter(|&&(_, joined)| joined == part);
-        let own = tops.flat_map(|&(top, _)| self.shape.subtree(top)).map(|at| self.shape.places[at as usize].node);
-        let added = self.added.iter().copied().filter(|&node| self.part_of(node as usize) == part);
-        let mut sources: Vec<u32> = own.chain(added).collect();
+        let mut sources = self.sources(part);
         let mut end = None;
         while let Some((distance, node)) =
             sources.pop().map(|node| (0.0, node)).or_else(|| self.queue.pop()).filter(|next| next.0 < limit)
@@ -209,17 +233,18 @@ impl LocalSearch {
                             self.queue.push(further, step.node);
                         }
                     }
-                    met if met != part => (limit, end) = (distance + cost, Some((node, met))),
+                    met if met != part => (limit, end) = (distance + cost, Some((node, step.node, met))),
                     _ => {}
                 }
             }
         }
-        let (mut node, met) = end?;
+        let (mut node, target, met) = end?;
         while self.marks[node as usize].reached_in == self.search_number {
             self.added.push(node);
             let mark = &mut self.marks[node as usize];
             (mark.changed_in, mark.part, node) = (self.move_number, part, mark.previous);
         }
+        self.anchors.extend([node, target]);
         Some((limit, met))
     }
 
@@ -241,6 +266,7 @@ impl LocalSearch {
             ways.truncate(MOST_SPOKES);
         }
         ways.sort_unstable_by_key(|way| way.place);
+        self.anchors.extend(ways.iter().map(|way| places[way.place as usize].node));
         let paid = ways.iter().map(|way| way.dearest).sum::<f64>();
         let mut saved = prize;
         while let Some(mut way) = ways.pop() {
@@ -259,8 +285,6 @@ impl LocalSearch {
             }
             ways.insert(ways.partition_point(|other| other.place <= way.place), way);
         }
-        self.dropped.clear();
-        self.added.clear();
         self.added.push(node as u32);
         saved * (1.0 - LEAST_GAIN) > paid
     }

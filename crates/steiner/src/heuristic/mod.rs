@@ -1,6 +1,7 @@
 //! Primal heuristics.
 
 mod arborescence;
+mod batch;
 mod grow;
 mod local;
 mod shape;

@@ -14,7 +14,7 @@ use crate::{Effort, REQUIRED};
 
 /// A dive may take this many nodes, and earns more as it settles its part: `DIVE_NODES` for all of it.
 const DIVE_START: f64 = 20.0;
-const DIVE_NODES: f64 = 1200.0;
+const DIVE_NODES: f64 = 800.0;
 /// The steps that an idle thread gives to the subset programme before it looks for parts again.
 const IDLE_STEPS: usize = 1 << 20;
 
@@ -61,6 +61,8 @@ impl<'s, 'a> Branching<'s, 'a> {
             self.search.report(lattice.round_up(part.bound.min(elsewhere)));
             let is_open = self.ascend(&mut part).and_then(|()| self.strengthen(&mut part, Stage::Below, elsewhere));
             split = is_open.and_then(|()| self.dive_or_split(part));
+            self.search.give_heuristics_a_turn(self.reduction, self.whole);
+            self.search.give_race_a_turn();
             self.search.counts.nodes += 1;
         }
     }
@@ -80,9 +82,8 @@ impl<'s, 'a> Branching<'s, 'a> {
     /// Splits `part`, unless a dive settles it.
     pub fn dive_or_split(&mut self, part: Part) -> Option<Split> {
         let arcs = part.graph.arc_count() as f64;
-        if arcs <= self.dive_limit && self.search.settings.effort != Effort::Heuristic {
-            let plain = Part { graph: part.graph.clone(), relaxation: None, bound: part.bound };
-            if self.dive(plain, 1.0, &mut { DIVE_START }) {
+        if arcs <= self.dive_limit && part.relaxation.is_some() {
+            if self.is_settled_by_dive(&part) {
                 self.dive_limit = self.dive_limit.max(1.3 * arcs);
                 return None;
             }
@@ -90,6 +91,10 @@ impl<'s, 'a> Branching<'s, 'a> {
         }
         self.dive_limit *= 1.01;
         self.split(part)
+    }
+
+    pub fn is_settled_by_dive(&mut self, part: &Part) -> bool {
+        self.dive(Part { graph: part.graph.clone(), relaxation: None, bound: part.bound }, 1.0, &mut { DIVE_START })
     }
 
     /// Searches `part`, which is this `share` of the dive, by dual ascent alone. That is many times faster

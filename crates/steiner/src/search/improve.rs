@@ -57,7 +57,9 @@ impl Search<'_> {
 
     /// Whether the heuristics have had less than their share of the work. It shrinks while they find nothing.
     pub(super) fn is_heuristics_turn(&self) -> bool {
-        let share = SHARE * (self.pool.work_at_success + self.work) as f64;
+        // A caller's cutoff that nothing has beaten yet is most likely there to be proved.
+        let hope = if self.upper() < self.settings.cutoff { 1.0 } else { 0.15 };
+        let share = hope * SHARE * (self.pool.work_at_success + self.work) as f64;
         !self.is_nested && !self.original.directed && (self.pool.work as f64) < share && !self.is_stopped()
     }
 

@@ -27,7 +27,7 @@ use robnet_core::lattice::Lattice;
 
 /// A tree must be better by this share of the caller's objective to be worth finding.
 const TOLERANCE: f64 = 1e-10;
-/// From this many edges on, a first tree is built at once, since a limit may strike in presolve.
+/// From this many edges on, good trees are looked for at once, since a limit may strike in presolve.
 const LARGE: usize = 200_000;
 /// The steps for each arc of one dual ascent, with its tests and its tree.
 const ASCENT_STEPS: usize = 120;

@@ -2,7 +2,7 @@
 
 use rand::seq::IteratorRandom;
 
-use super::Search;
+use super::{LARGE, Search};
 use crate::Solver;
 use crate::digraph::Digraph;
 use crate::reduction::{Extension, Prices, Reduction, Survey, forced_edges, rule_out_by_bottlenecks};
@@ -42,7 +42,7 @@ impl Search<'_> {
             bound = bound.max(ascended);
             if bound < self.cutoff(lattice)
                 && let Some(tree) = self.try_duals(reduction, &graph, root)
-                && has_stalled
+                && (has_stalled || reduction.problem.ends.len() >= LARGE)
                 && bound < self.cutoff(lattice)
             {
                 self.polish_and_recombine(reduction, &graph, tree);

@@ -9,45 +9,38 @@ use super::Search;
 use super::branch::Branching;
 use super::frontier::Frontier;
 use super::part::Part;
+use super::presolve::Presolved;
 use super::strengthen::Stage;
 use super::team::lock;
 use crate::digraph::Digraph;
 use crate::reduction::Reduction;
 use crate::{Effort, REQUIRED, Solver};
 
-/// What is left of a problem, and a bound on its trees.
-struct Rest {
-    reduction: Reduction,
-    bound: f64,
-}
+/// With fewer arcs than this, a dive costs less than the extended reductions.
+const SMALL: usize = 3000;
 
-enum Opened {
-    Smaller(Rest),
-    Bounded(Part),
-}
+/// With more arcs per node than this, cuts are so long that the search keeps them only if they lift the bound well.
+const DENSE: usize = 20;
 
 impl Search<'_> {
     /// Returns a bound on the trees that hold `root` and have not been ruled out.
     pub(super) fn solve_rooted(&mut self, reduction: &Reduction, root: u32, bound: f64) -> f64 {
         (self.team, self.raced_arcs) = (Arc::default(), usize::MAX);
-        let mut outcome = self.branch_or_restart(reduction, root, bound);
-        let open = loop {
-            let Rest { mut reduction, bound } = match outcome {
-                Ok(open) => break open,
-                Err(rest) => rest,
-            };
-            let Some(presolved) = self.presolve(&mut reduction, true) else { break f64::INFINITY };
-            let bound = bound.max(presolved.bound);
-            if self.is_stopped() {
-                break bound;
+        let (mut open, mut smaller) = self.branch_or_restart(reduction, root, bound);
+        while let Some(mut reduction) = smaller.take() {
+            match self.presolve(&mut reduction, true) {
+                None => open = f64::INFINITY,
+                Some(Presolved { bound, .. }) if self.is_stopped() => open = open.max(bound),
+                Some(Presolved { bound, root }) => {
+                    (open, smaller) = self.branch_or_restart(&reduction, root, open.max(bound))
+                }
             }
-            outcome = self.branch_or_restart(&reduction, presolved.root, bound);
-        };
+        }
         if std::mem::take(&mut self.team).is_settled() { f64::INFINITY } else { open }
     }
 
-    /// A bound on what the branch-and-bound left open, or the smaller problem to go on with instead.
-    fn branch_or_restart(&mut self, reduction: &Reduction, root: u32, bound: f64) -> Result<f64, Rest> {
+    /// A bound on what is left open and, if the search is to restart, the smaller problem that holds it.
+    fn branch_or_restart(&mut self, reduction: &Reduction, root: u32, bound: f64) -> (f64, Option<Reduction>) {
         let graph = Digraph::new(&reduction.problem, Some(root), reduction.offset);
         let threads = if self.settings.is_parallel { self.monitor.threads() } else { 1 };
         let frontier = Mutex::new(Frontier::new(threads, bound));
@@ -63,11 +56,11 @@ impl Search<'_> {
             .iter_mut()
             .zip(1..)
             .map(|(helper, thread)| move || Branching::new(helper, reduction, graph).explore(frontier, thread, None));
-        let rest = team.run(jobs, || {
+        let restart = team.run(jobs, || {
             let mut branching = Branching::new(self, reduction, graph);
             let split = match branching.open_root(bound) {
-                Some(Opened::Smaller(rest)) => return Some(rest),
-                Some(Opened::Bounded(part)) => branching.dive_or_split(part),
+                Some((part, None)) => branching.dive_or_split(part),
+                Some((part, smaller)) => return Some((part.bound, smaller)),
                 None => None,
             };
             branching.search.counts.nodes += 1;
@@ -76,35 +69,54 @@ impl Search<'_> {
         });
         helpers.iter().for_each(|helper| self.counts.add(&helper.counts));
         self.adopt_team_best();
-        rest.map_or_else(|| Ok(lock(frontier).bound_besides(0)), Err)
+        restart.unwrap_or_else(|| (lock(frontier).bound_besides(0), None))
     }
 }
 
 impl Branching<'_, '_> {
-    /// Bounds the whole problem. None if that settles it.
-    fn open_root(&mut self, bound: f64) -> Option<Opened> {
+    /// Bounds the whole problem, and adds a smaller one if a restart pays. None if that settles it.
+    fn open_root(&mut self, bound: f64) -> Option<(Part, Option<Reduction>)> {
         let (reduction, settings) = (self.reduction, self.search.settings);
         let mut part = Part { graph: self.whole.clone(), relaxation: None, bound };
         self.ascend(&mut part)?;
         if settings.effort == Effort::Heuristic {
-            return Some(Opened::Bounded(part));
+            return Some((part, None));
         }
         self.search.enter_race(reduction, &part);
-        let may_restart = settings.reductions && !reduction.problem.directed && !self.search.is_nested;
+        if !settings.reductions || reduction.problem.directed || self.search.is_nested {
+            self.strengthen(&mut part, Stage::Root, f64::INFINITY)?;
+            return Some((part, None));
+        }
+        let ascended = part.bound;
         // A restart loses the multipliers, so the further they have come, the more it must shrink the problem.
-        for (stage, most) in [(Stage::Probe, 0.88), (Stage::Root, 0.6)].into_iter().skip(usize::from(!may_restart)) {
+        for (stage, most) in [(Stage::Probe, 0.88), (Stage::Root, 0.6)] {
             self.strengthen(&mut part, stage, f64::INFINITY)?;
-            if may_restart && !self.search.is_stopped() {
-                self.search.price(&mut part)?;
-                let mut smaller = reduction.clone();
-                let fixed = (0..).zip(&part.graph.prize).filter(|(_, prize)| **prize == REQUIRED);
-                fixed.for_each(|(node, _)| smaller.require_node(node));
-                self.search.reduce_by_duals(&mut smaller, &part.graph, true)?;
-                if smaller.size() as f64 <= most * reduction.size() as f64 {
-                    return Some(Opened::Smaller(Rest { reduction: smaller, bound: part.bound }));
-                }
+            if self.search.is_stopped() {
+                break;
+            }
+            let smaller = self.reduce_fully(&mut part)?;
+            if smaller.size() as f64 <= most * reduction.size() as f64 {
+                return Some((part, Some(smaller)));
+            }
+            let is_dense = part.graph.arc_count() > DENSE * part.graph.node_count();
+            if is_dense && part.bound - ascended < 0.15 * (self.search.upper() - ascended) {
+                part.relaxation = None;
+                break;
             }
         }
-        Some(Opened::Bounded(part))
+        Some((part, None))
+    }
+
+    /// What all reductions leave of the problem under the duals of its root `part`. None if that is nothing.
+    fn reduce_fully(&mut self, part: &mut Part) -> Option<Reduction> {
+        if part.graph.arc_count() < SMALL && self.is_settled_by_dive(part) {
+            return None;
+        }
+        self.search.price(part)?;
+        let mut smaller = self.reduction.clone();
+        let fixed = (0..).zip(&part.graph.prize).filter(|(_, prize)| **prize == REQUIRED);
+        fixed.for_each(|(node, _)| smaller.require_node(node));
+        self.search.reduce_by_duals(&mut smaller, &part.graph, true)?;
+        Some(smaller)
     }
 }

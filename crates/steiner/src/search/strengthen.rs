@@ -31,7 +31,7 @@ impl Stage {
     fn patience(self) -> (usize, f64) {
         match self {
             Self::Probe => (2, 0.2),
-            Self::Root => (8, 0.05),
+            Self::Root => (6, 0.05),
             Self::Below => (2, 0.15),
         }
     }
@@ -45,6 +45,9 @@ impl Branching<'_, '_> {
             return Some(());
         }
         if part.relaxation.is_none() {
+            if stage == Stage::Below {
+                return Some(());
+            }
             part.relaxation = Some(search.relaxation_from_moats(&part.graph));
         }
         let (is_root, (rounds, share)) = (stage != Stage::Below, stage.patience());
@@ -76,7 +79,7 @@ impl Branching<'_, '_> {
             history.push(own_bound);
             let gap = search.cutoff(lattice) - own_bound;
             let has_stalled = round >= rounds && own_bound - history[round] <= share * gap;
-            let has_shrunk = stage == Stage::Probe && 5 * part.graph.arc_count() < whole.arc_count();
+            let has_shrunk = stage == Stage::Probe && 3 * part.graph.arc_count() < whole.arc_count();
             if has_stalled || has_shrunk || search.is_stopped() {
                 break;
             }

@@ -37,6 +37,7 @@ fn the_quirks_of_public_files_change_nothing() {
         CLEAN.replace('\n', " \r\n\r\n").replace(' ', "\t "),
         CLEAN.replace("100", "100.000000").replace("0.00005", "5e-05"),
         CLEAN.trim_end().to_owned(),
+        CLEAN.replace(' ', "\u{a0}").replace("EOF\n", "\x1a"),
         CLEAN.to_lowercase(),
         CLEAN.to_uppercase(),
         format!("My network\n\n{CLEAN}"),

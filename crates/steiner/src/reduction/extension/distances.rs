@@ -11,6 +11,8 @@ use crate::reduction::regions::Regions;
 
 /// The search around a node ends after scanning this many arcs.
 const SCANS: usize = 160;
+/// Past this many entries, all searches are forgotten.
+const MOST_ENTRIES: usize = 4_000_000;
 
 pub struct Distances<'a> {
     problem: &'a Problem,
@@ -20,7 +22,7 @@ pub struct Distances<'a> {
     searched: Vec<Option<Range<u32>>>,
     /// Nodes with the lengths of paths to them, not counting what the ends cost.
     near: Vec<(u32, f64)>,
-    /// Where each node last stood in `near`.
+    /// Where each node last stood in `near`, whose first entry is a dummy.
     entry: Vec<u32>,
     queue: Queue,
 }
@@ -38,6 +40,11 @@ impl<'a> Distances<'a> {
     }
 
     fn search(&mut self, origin: u32) -> Range<u32> {
+        if self.near.len() > MOST_ENTRIES {
+            self.near.truncate(1);
+            self.searched.fill(None);
+            self.entry.fill(0);
+        }
         let start = self.near.len() as u32;
         self.entry[origin as usize] = start;
         self.near.push((origin, 0.0));

@@ -3,11 +3,14 @@
 //! Keywords may have any letter case. Text before the first section and sections that only
 //! describe the graph are skipped; anything else that is not understood is an error.
 
+mod line;
+
 use std::collections::HashMap;
-use std::str::SplitWhitespace;
 
 use robnet_core::network::{EdgeRecord, Network, NodeRecord};
 use robnet_core::{Error, NodeId, check};
+
+use self::line::{Line, lines};
 
 /// The family of problems that an STP file belongs to. Its `Problem` comment is often wrong.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -22,9 +25,7 @@ pub enum Kind {
 /// Which kind of STP file `text` is, if it is one at all.
 pub fn recognise(text: &str) -> Option<Kind> {
     let mut is_stp = false;
-    for line in text.lines() {
-        let mut words = line.split_whitespace();
-        let Some(keyword) = words.next() else { continue };
+    for Line { keyword, words, .. } in lines(text) {
         if keyword.eq_ignore_ascii_case("section") || keyword.eq_ignore_ascii_case("33D32945") {
             is_stp = true;
         } else if is_stp && keyword.eq_ignore_ascii_case("t") {
@@ -77,13 +78,9 @@ impl File {
     pub fn parse(text: &str) -> Result<Self, Error> {
         let mut reader = Reader { text_length: text.len(), ..Reader::default() };
         let mut last = 0;
-        for (text, number) in text.lines().zip(1..) {
-            // Old DOS editors end a file with Ctrl-Z.
-            let mut words = text.trim_end_matches('\x1a').split_whitespace();
-            if let Some(keyword) = words.next().filter(|keyword| !keyword.starts_with('#')) {
-                reader.read(&mut Line { number, text, keyword, words })?;
-                last = number;
-            }
+        for mut line in lines(text).filter(|line| !line.keyword.starts_with('#')) {
+            reader.read(&mut line)?;
+            last = line.number;
         }
         if reader.section.is_some() {
             return Err(Error::at_line(last, "the file ends inside a section; it seems to be cut short"));
@@ -151,7 +148,7 @@ impl Reader {
             Some(Section::Terminals) => self.read_terminal(line).and_then(|()| line.finish()),
             Some(Section::Coordinates) => self.read_position(line),
             Some(Section::Comment) if line.is("name") || line.is("name:") => {
-                let name = line.text.trim()[line.keyword.len()..].trim().trim_matches('"').trim();
+                let name = line.words.rest().trim().trim_matches('"').trim();
                 self.file.name = (!name.is_empty()).then(|| name.to_owned());
                 Ok(())
             }
@@ -262,55 +259,6 @@ impl Reader {
             _ if count == 0 => Err(line.error("`Nodes` must come before any line that names a node")),
             Ok(node) if (1..=count).contains(&node) => Ok(node),
             _ => Err(line.error(format_args!("`{word}` is not a node; they count from 1 to {count}"))),
-        }
-    }
-}
-
-struct Line<'a> {
-    number: usize,
-    text: &'a str,
-    keyword: &'a str,
-    words: SplitWhitespace<'a>,
-}
-
-impl<'a> Line<'a> {
-    fn is(&self, keyword: &str) -> bool {
-        self.keyword.eq_ignore_ascii_case(keyword)
-    }
-
-    fn error(&self, message: impl std::fmt::Display) -> Error {
-        Error::at_line(self.number, message)
-    }
-
-    fn unexpected(&self, section: &str) -> Error {
-        self.error(format_args!("`{}` is unknown or repeated in section {section}", self.keyword))
-    }
-
-    fn word(&mut self, what: &str) -> Result<&'a str, Error> {
-        self.words.next().ok_or_else(|| self.error(format_args!("{what} is missing after `{}`", self.text.trim())))
-    }
-
-    fn count(&mut self, noun: &str, least: usize, most: usize) -> Result<usize, Error> {
-        let word = self.word("a count")?;
-        let count = word.parse().ok().filter(|count| (least..=most).contains(count));
-        count.ok_or_else(|| self.error(format_args!("`{word}` is not a number of {noun} from {least} to {most}")))
-    }
-
-    fn optional_number(&mut self) -> Result<Option<f64>, Error> {
-        let Some(word) = self.words.next() else { return Ok(None) };
-        match word.parse() {
-            Ok(number) => check::finite(number, format_args!("line {}", self.number)).map(Some),
-            Err(_) if word.contains(',') => Err(self.error(format_args!(
-                "`{word}` has a comma, which could mark decimals or thousands; write a decimal point and no separators"
-            ))),
-            Err(_) => Err(self.error(format_args!("`{word}` is not a number"))),
-        }
-    }
-
-    fn finish(&mut self) -> Result<(), Error> {
-        match self.words.next() {
-            Some(extra) if !extra.starts_with('#') => Err(self.error(format_args!("`{extra}` is one value too many"))),
-            _ => Ok(()),
         }
     }
 }
