@@ -1,13 +1,13 @@
 //! The validated data of a problem.
 
-use robnet_core::json::{Envelope, InstanceFile};
+use robnet_core::json::Envelope;
 use robnet_core::network::{EdgeRecord, Network, NodeRecord};
 use robnet_core::petgraph::graph::{EdgeIndex, IndexType, UnGraph};
 use robnet_core::{Error, NodeId, check};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::PROBLEM;
+use crate::file::File;
 
 /// A node carries no data in this problem.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -35,8 +35,8 @@ impl Edge {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(try_from = "Envelope<File>", into = "Envelope<File>")]
 pub struct Instance {
-    name: Option<String>,
-    network: Network<Node, Edge>,
+    pub(crate) name: Option<String>,
+    pub(crate) network: Network<Node, Edge>,
 }
 
 impl Instance {
@@ -87,31 +87,5 @@ impl Instance {
     /// The graph and its intervals.
     pub fn network(&self) -> &Network<Node, Edge> {
         &self.network
-    }
-}
-
-#[derive(Serialize, Deserialize, JsonSchema)]
-struct File {
-    #[serde(default)]
-    nodes: Vec<NodeRecord<Node>>,
-    #[serde(default)]
-    edges: Vec<EdgeRecord<Edge>>,
-}
-
-impl InstanceFile for File {
-    const PROBLEMS: &'static [&'static str] = &[PROBLEM];
-}
-
-impl TryFrom<Envelope<File>> for Instance {
-    type Error = Error;
-
-    fn try_from(Envelope { name, body, .. }: Envelope<File>) -> Result<Self, Error> {
-        Ok(Self { name, ..Self::from_network(Network::new(body.nodes, body.edges)?)? })
-    }
-}
-
-impl From<Instance> for Envelope<File> {
-    fn from(Instance { name, network }: Instance) -> Self {
-        Self::new(name, File { nodes: network.nodes().to_vec(), edges: network.edge_records() })
     }
 }

@@ -26,6 +26,7 @@ mod best;
 mod compact;
 mod cut_set;
 mod equal_intervals;
+mod file;
 pub mod generate;
 mod heuristic;
 mod instance;
@@ -34,7 +35,7 @@ mod piece;
 mod polymatroid;
 mod reduction;
 mod solution;
-mod solver;
+mod solve;
 mod trees;
 
 use robnet_core::{Monitor, Sense};
@@ -57,7 +58,7 @@ pub const PROBLEM: &str = "minmax-regret-spanning-tree";
 pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome<Solution>, Error> {
     let monitor = Monitor::start(&options.run)?;
     let mut statistics = Statistics::default();
-    let outcome = match solver::solve(instance, options, &monitor, &mut statistics)? {
+    let outcome = match solve::solve(instance, options, &monitor, &mut statistics)? {
         Some(best) => {
             let solution = Solution::new(instance, best.tree)?;
             let regret = solution.regret(instance);

@@ -1,13 +1,13 @@
 //! The validated data of a problem.
 
-use robnet_core::json::{Envelope, InstanceFile, is_default};
-use robnet_core::network::{EdgeRecord, Network, NodeRecord};
+use robnet_core::json::{Envelope, is_default};
+use robnet_core::network::{EdgeRecord, Network};
 use robnet_core::petgraph::graph::{EdgeIndex, IndexType, UnGraph};
 use robnet_core::{Error, NodeId, check};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::PROBLEM;
+use crate::file::File;
 
 /// A node has no data of its own.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -87,14 +87,14 @@ pub enum Policy {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(try_from = "Envelope<File>", into = "Envelope<File>")]
 pub struct Instance {
-    name: Option<String>,
-    network: Network<Node, Edge>,
-    root: Option<usize>,
+    pub(crate) name: Option<String>,
+    pub(crate) network: Network<Node, Edge>,
+    pub(crate) root: Option<usize>,
     pub(crate) is_customer: Vec<bool>,
-    scenarios: Vec<Scenario>,
+    pub(crate) scenarios: Vec<Scenario>,
     /// The primary nodes of each scenario, by ascending position.
     pub(crate) primary: Vec<Vec<usize>>,
-    policy: Policy,
+    pub(crate) policy: Policy,
 }
 
 impl Instance {
@@ -207,59 +207,5 @@ impl Instance {
         let own = self.network.edges()[edge];
         let listed = self.scenarios[scenario].recovery_costs.as_ref().map(|costs| costs[edge]);
         listed.or(own.recovery_cost).unwrap_or(own.upgrade_cost()) + 0.0
-    }
-}
-
-#[derive(Default, Serialize, Deserialize, JsonSchema)]
-#[serde(default)]
-struct File {
-    #[serde(skip_serializing_if = "is_default")]
-    policy: Policy,
-    #[serde(skip_serializing_if = "is_default")]
-    root: Option<NodeId>,
-    #[serde(skip_serializing_if = "is_default")]
-    customers: Option<Vec<NodeId>>,
-    nodes: Vec<NodeRecord<Node>>,
-    edges: Vec<EdgeRecord<Edge>>,
-    scenarios: Vec<Scenario>,
-}
-
-impl InstanceFile for File {
-    const PROBLEMS: &'static [&'static str] = &[PROBLEM];
-}
-
-impl TryFrom<Envelope<File>> for Instance {
-    type Error = Error;
-
-    fn try_from(Envelope { name, body: mut file, .. }: Envelope<File>) -> Result<Self, Error> {
-        let is_end = |id: &NodeId| file.edges.iter().any(|edge| edge.source == *id || edge.target == *id);
-        if let Some(root) = file.root.as_ref().filter(|root| file.nodes.is_empty() && !is_end(root)) {
-            file.nodes.push(NodeRecord::new(root, Node {}));
-        }
-        let mut instance =
-            Self { name, policy: file.policy, ..Self::from_network(Network::new(file.nodes, file.edges)?)? };
-        if let Some(root) = file.root {
-            instance = instance.with_root(root)?;
-        }
-        if let Some(customers) = file.customers {
-            instance = instance.with_customers(customers)?;
-        }
-        instance.with_scenarios(file.scenarios)
-    }
-}
-
-impl From<Instance> for Envelope<File> {
-    fn from(instance: Instance) -> Self {
-        let network = &instance.network;
-        let id = |node: usize| network.id(node).clone();
-        let file = File {
-            policy: instance.policy,
-            root: instance.root.map(id),
-            customers: instance.is_customer.contains(&false).then(|| instance.customers().map(id).collect()),
-            nodes: network.nodes().to_vec(),
-            edges: network.edge_records(),
-            scenarios: instance.scenarios,
-        };
-        Self::new(instance.name, file)
     }
 }

@@ -28,6 +28,7 @@ mod cuts;
 mod cutting;
 mod design;
 mod domain;
+mod file;
 mod flow;
 pub mod generate;
 mod heuristic;

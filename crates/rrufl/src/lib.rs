@@ -27,6 +27,7 @@ mod benders;
 mod compact;
 mod cutting;
 mod data;
+mod file;
 mod first_stage;
 pub mod generate;
 mod heuristic;

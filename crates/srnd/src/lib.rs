@@ -22,7 +22,6 @@
 
 mod block;
 mod demand;
-mod driver;
 mod file;
 mod formulation;
 pub mod generate;
@@ -34,6 +33,7 @@ mod reduction;
 mod separation;
 pub mod sndlib;
 mod solution;
+mod solve;
 mod special;
 mod vertices;
 mod worst_cut;
@@ -57,7 +57,7 @@ pub const PROBLEM: &str = "single-commodity-network-design";
 /// The error is [`Error::MethodDoesNotFit`] if the method cannot solve this instance.
 pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome<Solution>, Error> {
     let monitor = Monitor::start(&options.run)?;
-    let Some(design) = driver::solve(instance, options, &monitor)? else {
+    let Some(design) = solve::solve(instance, options, &monitor)? else {
         return Ok(monitor.finish(Outcome::infeasible()));
     };
     let solution = Solution::new(design.capacities);
