@@ -13,7 +13,7 @@ use crate::Failure;
 use crate::journal::Records;
 use crate::record::Record;
 use crate::report::{self, Sheet, profile};
-use crate::summary::{Summary, shifted_geometric_mean};
+use crate::summary::{SHIFT_SECONDS, Summary, shifted_geometric_mean};
 use crate::table::Table;
 
 const INSTANCES: &str = "public files";
@@ -79,8 +79,8 @@ impl<'a> Results<'a> {
         self.findings().for_each(|finding| println!("{}", finding.text));
         let note = format!(
             "Each solver has {} s for each file, and a run without a right proof in that time counts as {0} s. Times include \
-             starting and reading. A shifted mean is geometric, with a shift of 0.01 s. A ratio is a solver's shifted mean \
-             over ours, on the files that both have run. Declined files are left out.",
+             starting and reading. A shifted mean is geometric, with a shift of {SHIFT_SECONDS} s. A ratio is a solver's \
+             shifted mean over ours, on the files that both have run. Declined files are left out.",
             self.limit
         );
         let notes = [note].into_iter().chain(self.findings().map(|finding| finding.text.clone())).collect();

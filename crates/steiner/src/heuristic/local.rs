@@ -48,7 +48,7 @@ struct Way {
 /// The buffers of the search.
 #[derive(Debug, Default)]
 pub struct LocalSearch {
-    /// The arcs scanned so far, by all searches.
+    /// The arcs scanned since the caller last took this count.
     pub work: usize,
     shape: Shape,
     marks: Vec<Mark>,
@@ -109,16 +109,14 @@ impl LocalSearch {
 
     /// Fills `dropped`, `added` and `anchors` with a move at `node` that gains, if there is one.
     fn find_move(&mut self, problem: &Problem, graph: &Adjacency, node: usize) -> bool {
-        self.forget_move();
         match self.shape.place_of[node] {
             NONE => self.insertion_gains(problem, graph, node),
-            0 => false,
+            place if place == 0 || !self.shape.places[place as usize].is_key => false,
             place => {
                 let branches = self.shape.children(place).take(MOST_SPOKES + 1).count();
                 let is_optional = problem.prizes[node] != REQUIRED && (1..=MOST_SPOKES).contains(&branches);
-                self.shape.places[place as usize].is_key
-                    && (is_optional && self.rejoining_gains(problem, graph, place, true)
-                        || self.rejoining_gains(problem, graph, place, false))
+                is_optional && self.rejoining_gains(problem, graph, place, true)
+                    || self.rejoining_gains(problem, graph, place, false)
             }
         }
     }
@@ -250,6 +248,7 @@ impl LocalSearch {
 
     /// Climbs from the neighbours of `node` until all meet, and breaks each cycle at its dearest piece.
     fn insertion_gains(&mut self, problem: &Problem, graph: &Adjacency, node: usize) -> bool {
+        self.forget_move();
         let (places, ways, prize) = (&self.shape.places, &mut self.ways, problem.prizes[node]);
         self.work += 1 + graph.from(node).len();
         ways.clear();

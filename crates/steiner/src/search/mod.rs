@@ -204,9 +204,14 @@ impl<'a> Search<'a> {
         self.solver.ascent.run(graph, &mut self.solver.duals, context);
     }
 
+    /// Infinite while there is no tree.
+    fn best_value(&self) -> f64 {
+        self.best.as_ref().map_or(f64::INFINITY, |tree| tree.value)
+    }
+
     /// The value to beat.
     fn upper(&self) -> f64 {
-        self.best.as_ref().map_or(f64::INFINITY, |tree| tree.value).min(self.settings.cutoff)
+        self.best_value().min(self.settings.cutoff)
     }
 
     /// The bound from which on trees with values in `lattice` are of no interest.
@@ -220,7 +225,7 @@ impl<'a> Search<'a> {
     }
 
     fn is_stopped(&self) -> bool {
-        let value = self.best.as_ref().map_or(f64::INFINITY, |tree| tree.value);
+        let value = self.best_value();
         let has_enough = match self.settings.effort {
             Effort::BeatCutoff => value < self.settings.cutoff - TOLERANCE * (value + self.settings.constant).abs(),
             Effort::Optimum | Effort::Heuristic => false,
@@ -237,7 +242,7 @@ impl<'a> Search<'a> {
     /// Notes that the trees left to the current phase cost at least `bound`.
     fn report(&mut self, bound: f64) {
         self.proved = self.proved.max(bound.min(self.elsewhere).min(self.upper()));
-        let value = self.best.as_ref().map_or(f64::INFINITY, |tree| tree.value);
+        let value = self.best_value();
         self.monitor.report(value + self.settings.constant, self.proved + self.settings.constant);
     }
 
@@ -255,7 +260,7 @@ impl<'a> Search<'a> {
     }
 
     fn accept(&mut self, tree: Tree) {
-        if tree.value < self.best.as_ref().map_or(f64::INFINITY, |best| best.value) {
+        if tree.value < self.best_value() {
             if self.settings.is_parallel {
                 let mut shared = lock(&self.team.best);
                 if shared.as_ref().is_none_or(|best| tree.value < best.value) {
@@ -270,7 +275,7 @@ impl<'a> Search<'a> {
 
     /// Takes over a better tree that another thread has found.
     fn adopt_team_best(&mut self) {
-        let value = self.best.as_ref().map_or(f64::INFINITY, |best| best.value);
+        let value = self.best_value();
         let better = lock(&self.team.best).as_ref().filter(|tree| tree.value < value).cloned();
         better.into_iter().for_each(|tree| self.accept(tree));
     }
