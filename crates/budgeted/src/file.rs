@@ -29,6 +29,8 @@ impl InstanceFile for File {
     const PROBLEMS: &'static [&'static str] = &[PROBLEM];
 }
 
+robnet_core::read_instance!(Instance, File);
+
 impl TryFrom<Envelope<File>> for Instance {
     type Error = Error;
 

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use crate::Error;
+use crate::{Error, tolerance};
 
 /// The largest magnitude of any number in an instance. Integers up to it are exact in `f64`.
 pub const MAX_MAGNITUDE: f64 = 1e15;
@@ -48,6 +48,15 @@ pub fn count(value: usize, least: usize, most: usize, place: impl Display) -> Re
         Ok(value)
     } else {
         Err(Error::invalid(place, format_args!("{value} is outside the range {least} to {most}")))
+    }
+}
+
+/// For checking a solution: accepts what it states as `key` if that agrees with the `actual` value.
+pub fn stated(key: impl Display, stated: f64, actual: f64) -> Result<(), Error> {
+    if tolerance::agree(stated, actual, tolerance::STATED) {
+        Ok(())
+    } else {
+        Err(Error::FalseStatement(format!("`{key}` is stated as {stated}, but it is {actual}")))
     }
 }
 

@@ -14,6 +14,8 @@ pub enum Error {
         place: String,
         /// What is wrong, with the offending value.
         message: String,
+        /// The line, if that is the place.
+        line: Option<usize>,
     },
     /// The chosen method cannot solve this instance, or not at this size.
     #[error("method `{method}` {reason}")]
@@ -30,17 +32,20 @@ pub enum Error {
     /// The solver could not go on, for instance after a numerical failure that retries did not cure.
     #[error("the solver failed: {0}")]
     SolverFailed(String),
+    /// A solution is feasible, but something that it or its result states is not so.
+    #[error("{0}")]
+    FalseStatement(String),
 }
 
 impl Error {
     /// An [`Error::Invalid`] at `place`.
     pub fn invalid(place: impl Display, message: impl Display) -> Self {
-        Self::Invalid { place: place.to_string(), message: message.to_string() }
+        Self::Invalid { place: place.to_string(), message: message.to_string(), line: None }
     }
 
     /// An [`Error::Invalid`] at a line of a text file, counted from 1.
     pub fn at_line(line: usize, message: impl Display) -> Self {
-        Self::invalid(format_args!("line {line}"), message)
+        Self::Invalid { place: format!("line {line}"), message: message.to_string(), line: Some(line) }
     }
 
     /// An [`Error::MethodDoesNotFit`]; `reason` continues the sentence "method `name` ...".

@@ -6,6 +6,8 @@
 //! - [`graph`]: flat graphs, shortest paths, spanning trees, maximum flows and minimum cuts;
 //! - [`network`]: a graph with the user's node ids, built from records or from `petgraph`;
 //! - [`json`], [`text`] and [`check`]: reading and validating instances;
+//! - [`tolerance`]: every tolerance by its purpose, and compensated sums;
+//! - [`futures`]: the draws on which a plan is tried;
 //! - [`lattice`]: rounding bounds up to the values that solutions can take;
 //! - [`budget`]: Bertsimas-Sim uncertainty and the search over its thresholds;
 //! - `engine` (feature `engine`): branch-and-cut and Benders decomposition over COIN-OR.
@@ -17,9 +19,11 @@ pub mod engine;
 mod error;
 #[doc(hidden)]
 pub mod file;
+pub mod futures;
 pub mod graph;
 pub mod json;
 pub mod lattice;
+mod memory;
 mod method;
 mod monitor;
 pub mod network;
@@ -27,8 +31,10 @@ mod options;
 mod outcome;
 pub mod random;
 pub mod text;
+pub mod tolerance;
 
 pub use error::Error;
+pub use futures::Futures;
 pub use method::SolveMethod;
 pub use monitor::Monitor;
 pub use network::NodeId;

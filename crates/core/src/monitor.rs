@@ -1,17 +1,23 @@
 //! The running side of [`RunOptions`]: the clock, the stop test and progress reports.
 
+use std::any::Any;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+use crate::memory::MemoryWatch;
 use crate::outcome::relative_gap;
 use crate::{CancelFlag, Error, Outcome, Progress, ProgressCallback, RunOptions, Status, StopReason, check};
 
+/// What a method may plan to use for its tables and open nodes when the user has set no limit.
+const DEFAULT_MEMORY_ALLOWANCE: usize = 1 << 30;
+
 /// Watches one solve. A solver starts it first, polls it as it works, and ends with
-/// [`finish`](Self::finish). Clones are cheap and may go to other threads.
+/// [`conclude`](Self::conclude). Clones are cheap and may go to other threads.
 #[derive(Debug, Clone)]
 pub struct Monitor {
     start: Instant,
     deadline: Option<Instant>,
+    memory: Option<Arc<MemoryWatch>>,
     gap: f64,
     threads: usize,
     seed: u64,
@@ -21,10 +27,27 @@ pub struct Monitor {
 
 #[derive(Debug, Clone)]
 struct Reporter {
-    callback: ProgressCallback,
-    last: Arc<Mutex<Progress>>,
+    callback: Option<ProgressCallback>,
+    last: Arc<Mutex<Reported>>,
     scale: f64,
     offset: f64,
+}
+
+#[derive(Debug, Default)]
+struct Reported {
+    progress: Progress,
+    /// The value of the last solution that the callback got.
+    solution_value: Option<f64>,
+}
+
+impl Reporter {
+    fn tell(&self, progress: &Progress, solution: Option<&dyn Any>) {
+        let shown = |value: Option<f64>| value.map_or_else(|| "none".to_owned(), |value| value.to_string());
+        log::info!("best {}, bound {}", shown(progress.objective), shown(progress.bound));
+        if let Some(callback) = &self.callback {
+            (callback.listener)(progress, solution);
+        }
+    }
 }
 
 impl Monitor {
@@ -35,6 +58,7 @@ impl Monitor {
         Ok(Self {
             start,
             deadline: options.time_limit.and_then(|limit| start.checked_add(limit)),
+            memory: options.memory_limit.map(|limit| Arc::new(MemoryWatch::new(limit))),
             gap: check::non_negative(options.gap, "gap")?,
             threads: match options.threads {
                 0 => cores(),
@@ -44,8 +68,8 @@ impl Monitor {
             },
             seed: options.seed,
             cancel: options.cancel.clone(),
-            reporter: options.progress.clone().map(|callback| Reporter {
-                callback,
+            reporter: (options.progress.is_some() || log::log_enabled!(log::Level::Info)).then(|| Reporter {
+                callback: options.progress.clone(),
                 last: Arc::default(),
                 scale: 1.0,
                 offset: 0.0,
@@ -58,6 +82,7 @@ impl Monitor {
         Self {
             start: Instant::now(),
             deadline: None,
+            memory: None,
             gap: 0.0,
             threads: 1,
             seed: 0,
@@ -90,7 +115,7 @@ impl Monitor {
         monitor
     }
 
-    /// Whether the deadline has passed or the user has cancelled. Costs one clock reading.
+    /// Whether a limit on time or memory is reached, or the user has cancelled. Costs one clock reading.
     pub fn should_stop(&self) -> bool {
         self.stop_reason().is_some()
     }
@@ -100,9 +125,24 @@ impl Monitor {
             Some(StopReason::Cancelled)
         } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             Some(StopReason::TimeLimit)
+        } else if self.memory.as_ref().is_some_and(|memory| memory.is_reached(self.elapsed())) {
+            Some(StopReason::MemoryLimit)
         } else {
             None
         }
+    }
+
+    /// The bytes that a method may plan to use: what is left below the memory limit, or 1 GiB if
+    /// there is none. For choosing a leaner way, such as diving in place of keeping more open nodes.
+    pub fn memory_left(&self) -> usize {
+        self.memory.as_ref().map_or(DEFAULT_MEMORY_ALLOWANCE, |memory| memory.left())
+    }
+
+    /// Whether `bytes` more fit below the memory limit. If not, the solve is stopped, so ask only
+    /// for what it cannot do without.
+    pub fn affords(&self, bytes: usize) -> bool {
+        let exceeded = self.memory.as_ref().filter(|memory| memory.left() < bytes);
+        exceeded.inspect(|memory| memory.give_up()).is_none()
     }
 
     /// Whether the user asked for a positive gap and these values meet it.
@@ -140,11 +180,46 @@ impl Monitor {
         let Some(reporter) = &self.reporter else { return };
         let convert = |value: f64| value.is_finite().then_some(reporter.scale * value + reporter.offset);
         let mut last = reporter.last.lock().unwrap_or_else(PoisonError::into_inner);
+        let last = &mut last.progress;
         let (objective, bound) = (convert(objective).or(last.objective), convert(bound).or(last.bound));
         if (objective, bound) != (last.objective, last.bound) {
             *last = Progress { elapsed: self.elapsed(), objective, bound };
-            (reporter.callback.0)(&last);
+            reporter.tell(last, None);
         }
+    }
+
+    /// Hands a new best solution to the user's callback. `objective` is in the user's own terms, and
+    /// `solution` runs only if the callback [wants solutions](ProgressCallback::with_solutions).
+    pub fn report_solution<S: Any>(&self, objective: f64, solution: impl FnOnce() -> Option<S>) {
+        if self.wants_solutions()
+            && let Some(solution) = solution()
+        {
+            self.hand_over(objective, &solution);
+        }
+    }
+
+    /// Whether anybody listens to [`report_solution`](Self::report_solution).
+    pub fn wants_solutions(&self) -> bool {
+        self.reporter.as_ref().and_then(|reporter| reporter.callback.as_ref()).is_some_and(|it| it.wants_solutions)
+    }
+
+    fn hand_over(&self, objective: f64, solution: &dyn Any) {
+        let Some(reporter) = &self.reporter else { return };
+        let mut last = reporter.last.lock().unwrap_or_else(PoisonError::into_inner);
+        if last.solution_value.replace(objective) != Some(objective) {
+            last.progress = Progress { elapsed: self.elapsed(), objective: Some(objective), ..last.progress };
+            reporter.tell(&last.progress, Some(solution));
+        }
+    }
+
+    /// Like [`finish`](Self::finish), and hands the solution to the callback if it has not had it.
+    pub fn conclude<S: Any>(&self, outcome: Outcome<S>) -> Outcome<S> {
+        if self.wants_solutions()
+            && let (Some(objective), Some(solution)) = (outcome.objective, &outcome.solution)
+        {
+            self.hand_over(objective, solution);
+        }
+        self.finish(outcome)
     }
 
     /// Stamps `outcome` with the time taken and, if a limit left it unproved, with that limit.
@@ -175,6 +250,29 @@ mod tests {
 
         options = RunOptions { time_limit: Some(Duration::MAX), ..RunOptions::default() };
         assert!(!Monitor::start(&options).unwrap().should_stop());
+    }
+
+    #[test]
+    fn a_memory_limit_stops_the_solve() {
+        let limited =
+            |bytes| Monitor::start(&RunOptions { memory_limit: Some(bytes), ..RunOptions::default() }).unwrap();
+        assert_eq!(limited(1).stop_reason(), Some(StopReason::MemoryLimit));
+        let monitor = limited(usize::MAX / 2);
+        assert!(monitor.affords(1 << 20) && !monitor.should_stop());
+        assert!(!monitor.for_subproblem().affords(usize::MAX) && monitor.should_stop());
+    }
+
+    #[test]
+    fn each_solution_reaches_the_callback_once() {
+        let seen = Arc::new(Mutex::new(Vec::<char>::new()));
+        let sink = Arc::clone(&seen);
+        let progress =
+            ProgressCallback::with_solutions(move |_, found: Option<&char>| sink.lock().unwrap().extend(found));
+        let monitor = Monitor::start(&RunOptions { progress: Some(progress), ..RunOptions::default() }).unwrap();
+        monitor.report_solution(5.0, || Some('a'));
+        monitor.conclude(Outcome::optimal('a', 5.0));
+        monitor.conclude(Outcome::optimal('b', 4.0));
+        assert_eq!(*seen.lock().unwrap(), ['a', 'b']);
     }
 
     #[test]

@@ -1,5 +1,6 @@
 //! The limits and hooks that every solver accepts.
 
+use std::any::Any;
 use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -11,6 +12,8 @@ use std::time::Duration;
 pub struct RunOptions {
     /// Wall-clock limit, counted from the call of `solve`. Default: none.
     pub time_limit: Option<Duration>,
+    /// Stop with the best solution once the whole process holds this many bytes. Default: none.
+    pub memory_limit: Option<usize>,
     /// Stop once the relative gap is at most this. Default: 0, a full proof.
     pub gap: f64,
     /// The most threads to use; 0 means one per core. Default: 1, which makes a run repeatable.
@@ -25,7 +28,15 @@ pub struct RunOptions {
 
 impl Default for RunOptions {
     fn default() -> Self {
-        Self { time_limit: None, gap: 0.0, threads: 1, seed: 0, cancel: CancelFlag::default(), progress: None }
+        Self {
+            time_limit: None,
+            memory_limit: None,
+            gap: 0.0,
+            threads: 1,
+            seed: 0,
+            cancel: CancelFlag::default(),
+            progress: None,
+        }
     }
 }
 
@@ -66,12 +77,25 @@ impl Progress {
 
 /// A function that receives [`Progress`]. It runs on the solver's threads, so keep it short.
 #[derive(Clone)]
-pub struct ProgressCallback(pub(crate) Arc<dyn Fn(&Progress) + Send + Sync>);
+pub struct ProgressCallback {
+    pub(crate) listener: Arc<Listener>,
+    pub(crate) wants_solutions: bool,
+}
+
+type Listener = dyn Fn(&Progress, Option<&dyn Any>) + Send + Sync;
 
 impl ProgressCallback {
     /// Wraps `callback`.
     pub fn new(callback: impl Fn(&Progress) + Send + Sync + 'static) -> Self {
-        Self(Arc::new(callback))
+        Self { listener: Arc::new(move |progress, _| callback(progress)), wants_solutions: false }
+    }
+
+    /// Wraps a `callback` that also gets each new best solution. `S` is the problem crate's `Solution`.
+    pub fn with_solutions<S: Any>(callback: impl Fn(&Progress, Option<&S>) + Send + Sync + 'static) -> Self {
+        let listener = move |progress: &Progress, solution: Option<&dyn Any>| {
+            callback(progress, solution.and_then(<dyn Any>::downcast_ref));
+        };
+        Self { listener: Arc::new(listener), wants_solutions: true }
     }
 }
 

@@ -6,7 +6,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 /// The relative gap at or below which a solution counts as optimal.
-pub const OPTIMALITY_TOLERANCE: f64 = 1e-9;
+pub const OPTIMALITY_TOLERANCE: f64 = crate::tolerance::OPTIMALITY;
 
 /// Whether smaller or larger objectives are better.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -58,6 +58,8 @@ pub enum StopReason {
     Cancelled,
     /// The requested gap was reached.
     Gap,
+    /// The process reached the memory limit.
+    MemoryLimit,
 }
 
 /// The time and the work that a solve took.
@@ -139,6 +141,8 @@ pub struct Outcome<S> {
     pub solution: Option<S>,
     /// The limit that cut the solve short, if one did.
     pub stopped_by: Option<StopReason>,
+    /// Why there is no solution, or why a verdict could not be confirmed.
+    pub reason: Option<String>,
     /// The time and work taken.
     pub statistics: Statistics,
 }
@@ -146,7 +150,7 @@ pub struct Outcome<S> {
 impl<S> Outcome<S> {
     fn empty(status: Status) -> Self {
         let statistics = Statistics::default();
-        Self { status, objective: None, bound: None, solution: None, stopped_by: None, statistics }
+        Self { status, objective: None, bound: None, solution: None, stopped_by: None, reason: None, statistics }
     }
 
     /// A solution whose optimality the solver has proved.
@@ -192,10 +196,15 @@ impl<S> Outcome<S> {
         Self { statistics, ..self }
     }
 
+    /// This outcome with a [`reason`](Self::reason).
+    pub fn with_reason(self, reason: impl fmt::Display) -> Self {
+        Self { reason: Some(reason.to_string()), ..self }
+    }
+
     /// This outcome with its solution converted.
     pub fn map<T>(self, convert: impl FnOnce(S) -> T) -> Outcome<T> {
-        let Self { status, objective, bound, solution, stopped_by, statistics } = self;
-        Outcome { status, objective, bound, solution: solution.map(convert), stopped_by, statistics }
+        let Self { status, objective, bound, solution, stopped_by, reason, statistics } = self;
+        Outcome { status, objective, bound, solution: solution.map(convert), stopped_by, reason, statistics }
     }
 
     /// The distance between objective and bound, as a share of the larger of their magnitudes.

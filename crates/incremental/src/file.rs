@@ -25,6 +25,8 @@ impl InstanceFile for File {
     const PROBLEMS: &'static [&'static str] = &[PROBLEM];
 }
 
+robnet_core::read_instance!(Instance, File);
+
 impl TryFrom<Envelope<File>> for Instance {
     type Error = Error;
 

@@ -125,6 +125,8 @@ impl File {
     }
 }
 
+robnet_core::read_instance!(Instance, File);
+
 impl TryFrom<Envelope<File>> for Instance {
     type Error = Error;
 

@@ -120,6 +120,8 @@ fn read_matroid(matroid: MatroidKeys, elements: &[ElementKeys]) -> Result<Instan
     }
 }
 
+robnet_core::read_instance!(Instance, File);
+
 impl TryFrom<Envelope<File>> for Instance {
     type Error = Error;
 

@@ -71,6 +71,8 @@ impl InstanceFile for File {
     const PROBLEMS: &'static [&'static str] = &[PROBLEM];
 }
 
+robnet_core::read_instance!(Instance, File);
+
 impl TryFrom<Document> for Instance {
     type Error = Error;
 

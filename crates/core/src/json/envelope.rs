@@ -4,7 +4,7 @@ use serde::de::{self, IgnoredAny, MapAccess};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::split::{CommonKeys, Route, split, take};
-use crate::check;
+use crate::{Error, check};
 
 /// The newest version of the instance format, and the default of `format_version`.
 pub const FORMAT_VERSION: u64 = 1;
@@ -13,6 +13,27 @@ pub const FORMAT_VERSION: u64 = 1;
 pub trait InstanceFile {
     /// The values of `problem` that this struct stands for. The first is the default.
     const PROBLEMS: &'static [&'static str];
+}
+
+/// Reads an instance like `Deserialize`, but keeps a fault in its values as an [`Error`] with its place.
+#[doc(hidden)]
+pub trait ReadInstance: Sized {
+    fn read<'de, D: Deserializer<'de>>(input: D) -> Result<Result<Self, Error>, D::Error>;
+}
+
+/// Implements [`ReadInstance`] for an instance that is `TryFrom<Envelope<File>>`.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! read_instance {
+    ($instance:ty, $file:ty) => {
+        impl $crate::json::ReadInstance for $instance {
+            fn read<'de, D: $crate::serde::Deserializer<'de>>(
+                input: D,
+            ) -> ::std::result::Result<::std::result::Result<Self, $crate::Error>, D::Error> {
+                <$crate::json::Envelope<$file> as $crate::serde::Deserialize>::deserialize(input).map(Self::try_from)
+            }
+        }
+    };
 }
 
 /// A JSON instance: the common top-level keys around a problem's own.

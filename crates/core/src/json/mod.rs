@@ -9,7 +9,7 @@ mod records;
 mod schema;
 mod split;
 
-pub use envelope::{Envelope, FORMAT_VERSION, InstanceFile};
+pub use envelope::{Envelope, FORMAT_VERSION, InstanceFile, ReadInstance};
 
 /// Whether `value` is its type's default; for `#[serde(skip_serializing_if)]`.
 pub fn is_default<T: Default + PartialEq>(value: &T) -> bool {

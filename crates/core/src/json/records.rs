@@ -45,13 +45,23 @@ struct EdgeKeys {
     target: Option<NodeId>,
     /// NetworkX numbers parallel edges; we tell them apart by position.
     key: Option<NodeId>,
+    id: Option<EdgeId>,
+}
+
+/// Exports hold all sorts of things under an edge's `id`, such as lists. Those name no edge, and are no error.
+#[derive(Deserialize)]
+#[serde(untagged)]
+enum EdgeId {
+    Usable(NodeId),
+    Other(de::IgnoredAny),
 }
 
 impl CommonKeys for EdgeKeys {
     const EXPECTING: &'static str = "an edge (an object with a `source` and a `target`)";
 
-    fn route<'de, A: MapAccess<'de>>(&mut self, key: &str, _: &[&str], map: &mut A) -> Result<Route, A::Error> {
+    fn route<'de, A: MapAccess<'de>>(&mut self, key: &str, fields: &[&str], map: &mut A) -> Result<Route, A::Error> {
         match key {
+            "id" if !fields.contains(&key) => take(&mut self.id, key, map),
             "source" => take(&mut self.source, key, map),
             "target" => take(&mut self.target, key, map),
             "key" => take(&mut self.key, key, map),
@@ -66,6 +76,10 @@ impl<'de, E: Deserialize<'de>> Deserialize<'de> for EdgeRecord<E> {
         let data = split(input, &mut keys)?;
         let source = keys.source.ok_or_else(|| de::Error::missing_field("source"))?;
         let target = keys.target.ok_or_else(|| de::Error::missing_field("target"))?;
-        Ok(Self { source, target, data })
+        let id = match keys.id {
+            Some(EdgeId::Usable(id)) => Some(id),
+            _ => None,
+        };
+        Ok(Self { source, target, id, data })
     }
 }

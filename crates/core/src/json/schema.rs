@@ -55,7 +55,7 @@ impl<E: JsonSchema> JsonSchema for EdgeRecord<E> {
 
     fn json_schema(generator: &mut SchemaGenerator) -> Schema {
         let id = NodeId::json_schema(generator);
-        extended::<E>(generator, json_schema!({"source": id, "target": id}), &["source", "target"])
+        extended::<E>(generator, json_schema!({"source": id, "target": id, "id": id}), &["source", "target"])
     }
 }
 

@@ -1,16 +1,18 @@
 //! A graph together with the names and data that the user gave its nodes and edges.
 
 mod id;
+mod indices;
 
-use std::collections::HashMap;
 use std::fmt::Display;
 use std::ops::Range;
 
+use foldhash::HashMap;
 use petgraph::EdgeType;
 use petgraph::graph::{EdgeIndex, Graph, IndexType, NodeIndex};
 use serde::Serialize;
 
 pub use self::id::NodeId;
+pub use self::indices::{IndexedGraph, find_listed};
 use crate::{Error, check};
 
 /// A node as listed in an instance: the keys that every node may have, and the problem's `data`.
@@ -58,6 +60,9 @@ pub struct EdgeRecord<E> {
     pub source: NodeId,
     /// The other end; the head of an arc.
     pub target: NodeId,
+    /// The user's name for the edge.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub id: Option<NodeId>,
     /// The problem's own keys.
     #[serde(flatten)]
     pub data: E,
@@ -66,7 +71,12 @@ pub struct EdgeRecord<E> {
 impl<E> EdgeRecord<E> {
     /// An edge from `source` to `target`.
     pub fn new(source: impl Into<NodeId>, target: impl Into<NodeId>, data: E) -> Self {
-        Self { source: source.into(), target: target.into(), data }
+        Self { source: source.into(), target: target.into(), id: None, data }
+    }
+
+    /// This edge, called `id`.
+    pub fn with_id(self, id: impl Into<NodeId>) -> Self {
+        Self { id: Some(id.into()), ..self }
     }
 }
 
@@ -78,6 +88,8 @@ pub struct Network<N, E> {
     nodes: Vec<NodeRecord<N>>,
     ends: Vec<[u32; 2]>,
     edges: Vec<E>,
+    /// As far as the last edge that has an id.
+    edge_ids: Vec<Option<NodeId>>,
     /// The ids of the first nodes, as far as they count up by one. Most files number all nodes so, and need no hashing.
     counted: Range<i64>,
     /// The numbers of the other nodes.
@@ -107,15 +119,10 @@ impl<N, E> Network<N, E> {
     /// Builds a network from a `petgraph` graph. Ids are the node indices, and edges keep theirs.
     pub fn from_graph<V, W, Ty: EdgeType, Ix: IndexType>(
         graph: &Graph<V, W, Ty, Ix>,
-        mut node: impl FnMut(NodeIndex<Ix>, &V) -> N,
-        mut edge: impl FnMut(EdgeIndex<Ix>, &W) -> E,
+        node: impl FnMut(NodeIndex<Ix>, &V) -> N,
+        edge: impl FnMut(EdgeIndex<Ix>, &W) -> E,
     ) -> Result<Self, Error> {
-        let nodes = graph.node_indices().map(|index| NodeRecord::new(index, node(index, &graph[index])));
-        let edges =
-            graph.raw_edges().iter().enumerate().map(|(index, raw)| {
-                EdgeRecord::new(raw.source(), raw.target(), edge(EdgeIndex::new(index), &raw.weight))
-            });
-        Self::with_listed_nodes(nodes, edges)
+        Self::from_petgraph(graph, node, edge)
     }
 
     fn build(
@@ -130,24 +137,29 @@ impl<N, E> Network<N, E> {
             nodes: Vec::with_capacity(node_count),
             ends: Vec::with_capacity(edge_count),
             edges: Vec::with_capacity(edge_count),
+            edge_ids: Vec::new(),
             counted: 0..0,
-            positions: HashMap::new(),
+            positions: HashMap::default(),
         };
         for node in nodes {
             network.add_node(node)?;
         }
         for (index, edge) in edges.enumerate() {
             check::count(index + 1, 0, check::MAX_EDGES, "number of edges")?;
-            let mut end = |id: NodeId, key: &str| match network.find(&id, format_args!("edges[{index}].{key}")) {
-                Ok(node) => Ok(node as u32),
-                Err(error) => {
-                    let data = unlisted().filter(|_| network.twin(&id).is_none()).ok_or(error)?;
-                    network.add_node(NodeRecord::new(id, data))
-                }
+            let mut end = |id: NodeId, key: &str| match network.position(&id) {
+                Some(node) => Ok(node as u32),
+                None => match unlisted().filter(|_| network.twin(&id).is_none()) {
+                    Some(data) => network.add_node(NodeRecord::new(id, data)),
+                    None => Err(network.not_a_node(&id, format_args!("edges[{index}].{key}"))),
+                },
             };
             let ends = [end(edge.source, "source")?, end(edge.target, "target")?];
             network.ends.push(ends);
             network.edges.push(edge.data);
+            if edge.id.is_some() {
+                network.edge_ids.resize(index, None);
+                network.edge_ids.push(edge.id);
+            }
         }
         Ok(network)
     }
@@ -177,7 +189,9 @@ impl<N, E> Network<N, E> {
     /// Meeting both is nearly always a slip that would silently split a node in two.
     fn twin(&self, id: &NodeId) -> Option<usize> {
         match id {
-            NodeId::Number(number) => self.position(&number.to_string().into()),
+            NodeId::Number(number) => {
+                (!self.positions.is_empty()).then(|| self.position(&number.to_string().into()))?
+            }
             NodeId::Text(text) => {
                 let number = text.parse::<i64>().ok().filter(|number| number.to_string() == **text)?;
                 self.position(&number.into())
@@ -195,14 +209,16 @@ impl<N, E> Network<N, E> {
 
     /// The number of the node called `id`, or an error at `place`.
     pub fn find(&self, id: &NodeId, place: impl Display) -> Result<usize, Error> {
-        self.position(id).ok_or_else(|| {
-            let hint = match (self.twin(id), id) {
-                (None, _) => String::new(),
-                (Some(_), NodeId::Number(_)) => format!(" (there is a node with the text id \"{id}\")"),
-                (Some(_), NodeId::Text(_)) => format!(" (there is a node with the number {id} as id)"),
-            };
-            Error::invalid(place, format_args!("`{id}` is not a node{hint}"))
-        })
+        self.position(id).ok_or_else(|| self.not_a_node(id, place))
+    }
+
+    fn not_a_node(&self, id: &NodeId, place: impl Display) -> Error {
+        let hint = match (self.twin(id), id) {
+            (None, _) => String::new(),
+            (Some(_), NodeId::Number(_)) => format!(" (there is a node with the text id \"{id}\")"),
+            (Some(_), NodeId::Text(_)) => format!(" (there is a node with the number {id} as id)"),
+        };
+        Error::invalid(place, format_args!("`{id}` is not a node{hint}"))
     }
 
     /// The numbers of the nodes called `ids`, or an error at an index of the list `key`.
@@ -272,10 +288,11 @@ impl<N, E> Network<N, E> {
     where
         E: Clone,
     {
-        let record = |(&[source, target], data): (&[u32; 2], &E)| {
-            EdgeRecord::new(self.id(source as usize), self.id(target as usize), data.clone())
+        let record = |(edge, (&[source, target], data)): (usize, (&[u32; 2], &E))| EdgeRecord {
+            id: self.edge_id(edge).cloned(),
+            ..EdgeRecord::new(self.id(source as usize), self.id(target as usize), data.clone())
         };
-        self.ends.iter().zip(&self.edges).map(record).collect()
+        self.ends.iter().zip(&self.edges).enumerate().map(record).collect()
     }
 }
 
