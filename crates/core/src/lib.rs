@@ -9,6 +9,7 @@
 //! - [`tolerance`]: every tolerance by its purpose, and compensated sums;
 //! - [`futures`]: the draws on which a plan is tried;
 //! - [`lattice`]: rounding bounds up to the values that solutions can take;
+//! - [`incumbent`] and [`frontier`]: the best solution and the open parts of a search;
 //! - [`budget`]: Bertsimas-Sim uncertainty and the search over its thresholds;
 //! - `engine` (feature `engine`): branch-and-cut and Benders decomposition over COIN-OR.
 
@@ -19,8 +20,10 @@ pub mod engine;
 mod error;
 #[doc(hidden)]
 pub mod file;
+pub mod frontier;
 pub mod futures;
 pub mod graph;
+pub mod incumbent;
 pub mod json;
 pub mod lattice;
 mod memory;
