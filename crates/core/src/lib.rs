@@ -29,6 +29,7 @@ pub mod lattice;
 mod memory;
 mod method;
 mod monitor;
+pub mod multiplier;
 pub mod network;
 mod options;
 mod outcome;

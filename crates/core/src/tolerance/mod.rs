@@ -3,8 +3,10 @@
 //! A tolerance is relative to the terms that it compares, never to the largest number of an
 //! instance, so that cents keep their meaning beside millions.
 
+mod ascent;
 mod sum;
 
+pub use ascent::*;
 pub use sum::Sum;
 
 /// The relative gap at or below which a solution counts as optimal.
