@@ -4,9 +4,11 @@
 //! in part if the budget is fractional. Fixing one threshold per budget leaves a nominal problem;
 //! [`search_boxes`] finds the best thresholds without trying them all.
 
+mod min_max;
 mod search;
 mod thresholds;
 
+pub use min_max::MinMax;
 pub use search::{BoxSolver, Searched, Verdict, enumerate_points, search_boxes};
 pub use thresholds::{Range, Thresholds};
 

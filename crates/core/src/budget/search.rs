@@ -1,16 +1,13 @@
 //! Branch-and-bound over boxes of thresholds, one range per budget.
 
-use std::cmp::Ordering;
-use std::collections::BinaryHeap;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 
 use itertools::Itertools;
 
 use super::{Range, Thresholds};
+use crate::frontier::Frontier;
+use crate::incumbent::pruning_level;
 use crate::{Error, Monitor};
-
-/// Boxes within this share of the incumbent are closed: a tenth of the optimality tolerance.
-const TOLERANCE: f64 = 1e-10;
 
 /// What a [`BoxSolver`] learnt about one box.
 #[derive(Debug)]
@@ -84,35 +81,14 @@ pub fn enumerate_points<B: BoxSolver>(
 
 struct OpenBox<S> {
     ranges: Vec<Range>,
-    bound: f64,
     state: Arc<S>,
 }
-
-impl<S> Ord for OpenBox<S> {
-    fn cmp(&self, other: &Self) -> Ordering {
-        other.bound.total_cmp(&self.bound)
-    }
-}
-
-impl<S> PartialOrd for OpenBox<S> {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl<S> PartialEq for OpenBox<S> {
-    fn eq(&self, other: &Self) -> bool {
-        self.cmp(other).is_eq()
-    }
-}
-
-impl<S> Eq for OpenBox<S> {}
 
 type Seeds<'a> = Box<dyn Iterator<Item = Vec<Range>> + Send + 'a>;
 
 /// The boxes that threads take their work from.
 struct Boxes<'a, S> {
-    open: BinaryHeap<OpenBox<S>>,
+    open: Frontier<OpenBox<S>>,
     /// The first boxes, made one at a time because they can be very many.
     seeds: Seeds<'a>,
     /// The bounds of the boxes that threads are working on.
@@ -125,8 +101,7 @@ struct Boxes<'a, S> {
 
 impl<S> Boxes<'_, S> {
     fn bound(&self) -> f64 {
-        let waiting = self.open.peek().map(|open| open.bound);
-        self.in_progress.iter().copied().chain(waiting).fold(self.unsettled, f64::min)
+        self.in_progress.iter().copied().fold(self.unsettled.min(self.open.bound()), f64::min)
     }
 }
 
@@ -150,7 +125,7 @@ impl<'a, B: BoxSolver> Pool<'a, B> {
         monitor: &'a Monitor,
     ) -> Result<Searched, Error> {
         let boxes = Boxes {
-            open: BinaryHeap::new(),
+            open: Frontier::default(),
             seeds,
             in_progress: Vec::new(),
             unsettled: f64::INFINITY,
@@ -178,32 +153,32 @@ impl<'a, B: BoxSolver> Pool<'a, B> {
     /// Queues the next seed, so that the queue is empty only when the seeds are used up.
     fn sow(&self, boxes: &mut Boxes<B::State>) {
         if let Some(ranges) = boxes.seeds.next() {
-            boxes.open.push(OpenBox { ranges, bound: self.first_bound, state: Arc::clone(&self.first_state) });
+            boxes.open.push(self.first_bound, OpenBox { ranges, state: Arc::clone(&self.first_state) });
         }
     }
 
     fn work(&self) {
         let mut scratch = B::Scratch::default();
-        while let Some(taken) = self.take() {
+        while let Some((known, taken)) = self.take() {
             // A panic must not leave the other threads waiting for this box.
             let examine =
                 std::panic::AssertUnwindSafe(|| self.solver.examine(&taken.ranges, &taken.state, &mut scratch));
             let verdict = std::panic::catch_unwind(examine)
                 .unwrap_or_else(|_| Err(Error::SolverFailed("the nominal solver panicked".to_owned())));
             let mut boxes = self.lock();
-            if let Some(at) = boxes.in_progress.iter().position(|&bound| bound == taken.bound) {
+            if let Some(at) = boxes.in_progress.iter().position(|&bound| bound == known) {
                 boxes.in_progress.swap_remove(at);
             }
             match verdict {
                 Ok(Verdict::Closed) => {}
-                Ok(Verdict::Open(bound, state)) => self.split(&mut boxes, taken.ranges, bound.max(taken.bound), state),
+                Ok(Verdict::Open(bound, state)) => self.split(&mut boxes, taken.ranges, bound.max(known), state),
                 Err(error) => boxes.failure = Some(error),
             }
             self.changed.notify_all();
         }
     }
 
-    fn take(&self) -> Option<OpenBox<B::State>> {
+    fn take(&self) -> Option<(f64, OpenBox<B::State>)> {
         let mut boxes = self.lock();
         loop {
             let incumbent = self.solver.incumbent();
@@ -212,15 +187,13 @@ impl<'a, B: BoxSolver> Pool<'a, B> {
             if boxes.failure.is_some() || self.monitor.should_stop() || self.monitor.gap_reached(incumbent, bound) {
                 return None;
             }
-            match boxes.open.pop() {
-                Some(taken) => {
+            match boxes.open.pop_best() {
+                Some((known, taken)) => {
                     self.sow(&mut boxes);
-                    if taken.bound < incumbent
-                        && !(incumbent.is_finite() && incumbent - taken.bound <= TOLERANCE * incumbent.abs())
-                    {
-                        boxes.in_progress.push(taken.bound);
+                    if known < pruning_level(incumbent) {
+                        boxes.in_progress.push(known);
                         boxes.examined += 1;
-                        return Some(taken);
+                        return Some((known, taken));
                     }
                 }
                 None if boxes.in_progress.is_empty() => return None,
@@ -243,10 +216,11 @@ impl<'a, B: BoxSolver> Pool<'a, B> {
         let by_value = self.thresholds[axis].candidates().partition_point(|&candidate| candidate <= low.midpoint(high));
         let middle = first.midpoint(last).midpoint(by_value.saturating_sub(1)).clamp(first, last - 1);
         let state = Arc::new(state);
-        for (first, last) in [(first, middle), (middle + 1, last)] {
+        // The newest of equals is taken first.
+        for (first, last) in [(middle + 1, last), (first, middle)] {
             let mut ranges = ranges.clone();
             ranges[axis] = self.thresholds[axis].range(first, last);
-            boxes.open.push(OpenBox { ranges, bound, state: Arc::clone(&state) });
+            boxes.open.push(bound, OpenBox { ranges, state: Arc::clone(&state) });
         }
     }
 }
