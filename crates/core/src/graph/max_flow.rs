@@ -1,10 +1,9 @@
 //! Maximum flows and minimum cuts by Dinitz's algorithm.
 
 use super::Adjacency;
+use crate::tolerance::ACCUMULATED;
 
 const UNREACHED: u32 = u32::MAX;
-/// What is left of an arc counts as rounding noise below this share of the last amount pushed.
-const NOISE: f64 = 1e-12;
 
 /// A flow network that is built once and solved many times, as cut separation needs.
 ///
@@ -27,6 +26,7 @@ const NOISE: f64 = 1e-12;
 #[derive(Debug, Clone, Default)]
 pub struct MaxFlow {
     node_count: usize,
+    keeps_remainders: bool,
     ends: Vec<[u32; 2]>,
     two_way: Vec<bool>,
     capacity: Vec<f64>,
@@ -52,6 +52,12 @@ impl MaxFlow {
         let mut network = Self::default();
         network.clear(node_count);
         network
+    }
+
+    /// Like [`new`](Self::new), for capacities that are data and not the values of an LP. Otherwise what is left of
+    /// an arc counts as rounding noise if it is tiny beside the last amount pushed.
+    pub fn exact(node_count: usize) -> Self {
+        Self { keeps_remainders: true, ..Self::new(node_count) }
     }
 
     /// Starts again with `node_count` nodes and no arcs.
@@ -246,10 +252,11 @@ impl MaxFlow {
         if amount == f64::INFINITY {
             return self.source;
         }
+        let noise = if self.keeps_remainders { 0.0 } else { ACCUMULATED * amount };
         for &step in &self.path {
             let (step, arc) = (step as usize, step as usize / 2);
             let left = self.residual[step] - amount;
-            self.residual[step] = if left <= NOISE * amount { 0.0 } else { left };
+            self.residual[step] = if left <= noise { 0.0 } else { left };
             self.residual[step ^ 1] += amount;
             self.flow[arc] += if step % 2 == 0 { amount } else { -amount };
             if !std::mem::replace(&mut self.is_touched[arc], true) {
