@@ -60,6 +60,18 @@ pub fn stated(key: impl Display, stated: f64, actual: f64) -> Result<(), Error> 
     }
 }
 
+/// The serde default of a figure that a solution may leave out. It equals 0, and only its sign tells it from a stated 0.
+#[doc(hidden)]
+pub fn unstated() -> f64 {
+    -0.0
+}
+
+/// [`stated`], unless the figure is [`unstated`].
+#[doc(hidden)]
+pub fn stated_if_given(key: impl Display, given: f64, actual: f64) -> Result<(), Error> {
+    if given.to_bits() == unstated().to_bits() { Ok(()) } else { stated(key, given, actual) }
+}
+
 /// Says that `word` is no known `kind` of word, and suggests the nearest or else lists them all.
 pub fn unknown_word<'a>(kind: &str, word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     let known: Vec<&str> = known.into_iter().collect();

@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use crate::network::Network;
 use crate::random::{self, Random};
 use crate::{Error, Monitor, check};
 
@@ -26,6 +27,22 @@ impl<I> Clone for Futures<'_, I> {
 }
 
 impl<I> Copy for Futures<'_, I> {}
+
+/// Passes if the futures of `other` apply to `own`: both list the same edges, between nodes of the same ids.
+pub fn same_network<N, E>(own: &Network<N, E>, other: &Network<N, E>) -> Result<(), Error> {
+    let (count, other_count) = (own.ends().len(), other.ends().len());
+    if count != other_count {
+        return Err(Error::invalid("edges", format_args!("the other network has {other_count} edges, not {count}")));
+    }
+    let ends = |network: &Network<N, E>, edge: usize| network.ends()[edge].map(|end| network.id(end as usize).clone());
+    (0..count).try_for_each(|edge| match [ends(own, edge), ends(other, edge)] {
+        [own, other] if own == other => Ok(()),
+        [[a, b], [c, d]] => Err(Error::invalid(
+            format_args!("edges[{edge}]"),
+            format_args!("it joins `{c}` and `{d}` in the other network, not `{a}` and `{b}`"),
+        )),
+    })
+}
 
 /// Prices `draws` futures on the monitor's threads. Each draw has its own stream of the monitor's
 /// seed, so the values do not depend on the number of threads. After a stop, the first draws come back.
