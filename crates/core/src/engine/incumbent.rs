@@ -26,6 +26,7 @@ pub(super) struct Incumbent<S> {
     pub master_value: f64,
     lattice: Option<Lattice>,
     pub improvements: u64,
+    is_announced: bool,
 }
 
 impl<S> Incumbent<S> {
@@ -33,7 +34,14 @@ impl<S> Incumbent<S> {
         let given = settings.objective_step.map(|step| Lattice { origin: 0.0, step });
         let found = model.cost_divisor().map(|step| Lattice { origin: model.offset, step });
         let lattice = found.into_iter().chain(given).max_by(|a, b| a.step.total_cmp(&b.step));
-        Self { solution: None, value: settings.cutoff, master_value: f64::INFINITY, lattice, improvements: 0 }
+        Self {
+            solution: None,
+            value: settings.cutoff,
+            master_value: f64::INFINITY,
+            lattice,
+            improvements: 0,
+            is_announced: true,
+        }
     }
 
     /// Keeps `solution` if it is the best so far, and says whether it is.
@@ -42,12 +50,22 @@ impl<S> Incumbent<S> {
         if better {
             (self.solution, self.value) = (Some(solution), value);
             self.improvements += 1;
+            self.is_announced = false;
         }
         better
     }
 
     pub fn solution(&self) -> Option<&S> {
         self.solution.as_ref()
+    }
+
+    /// Shows the solution to `listener` if it is new since the last call.
+    pub fn announce(&mut self, listener: impl FnOnce(&S, f64)) {
+        if !std::mem::replace(&mut self.is_announced, true)
+            && let Some(solution) = &self.solution
+        {
+            listener(solution, self.value);
+        }
     }
 
     /// The value of the best solution, or infinity.

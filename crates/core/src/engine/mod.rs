@@ -42,6 +42,7 @@ mod row;
 mod scaling;
 mod search;
 mod settings;
+mod subtours;
 mod tree;
 
 pub use context::Context;
@@ -52,6 +53,7 @@ pub use problem::{Branching, Problem, Separate, Separator};
 pub use row::Row;
 pub use search::{Report, Root, Search};
 pub use settings::Settings;
+pub use subtours::Subtours;
 
 impl From<robnet_coin::Error> for crate::Error {
     fn from(error: robnet_coin::Error) -> Self {

@@ -27,6 +27,10 @@ pub trait Problem: Sized {
         Ok(())
     }
 
+    /// Sees each new best solution, a start included, for instance to pass it to
+    /// [`Monitor::report_solution`](crate::Monitor::report_solution).
+    fn improved(&mut self, _solution: &Self::Solution, _value: f64) {}
+
     /// Narrows the bounds of a node before its first LP.
     fn propagate(&mut self, _domain: &mut Domain) -> Result<(), Error> {
         Ok(())

@@ -4,6 +4,8 @@
 //! instance, so that cents keep their meaning beside millions.
 
 mod ascent;
+#[doc(hidden)]
+pub mod lp;
 mod sum;
 
 pub use ascent::*;

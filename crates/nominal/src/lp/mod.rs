@@ -23,10 +23,12 @@
 mod compact;
 mod cycles;
 mod rank;
-mod subtours;
 
 use itertools::Itertools;
-use robnet_core::engine::{self, Context, Lp, LpStatus, Model, Report, Row, Search, Separator, Settings, Var};
+use robnet_core::engine::{
+    self, Context, Lp, LpStatus, Model, Report, Row, Search, Separator, Settings, Subtours, Var,
+};
+use robnet_core::graph::Adjacency;
 use robnet_core::{Error, Monitor, Outcome};
 
 use self::cycles::Arcs;
@@ -86,6 +88,16 @@ pub fn constraints(set: &FeasibleSet) -> Vec<Constraint> {
     }
 }
 
+/// No loop is taken, and every node has an edge.
+fn first_tree_rows(node_count: usize, ends: &[[u32; 2]]) -> Vec<Constraint> {
+    let adjacency = Adjacency::undirected(node_count, ends);
+    let around = |node| {
+        Constraint::new(adjacency.from(node).iter().map(|step| (step.edge as usize, 1.0)), Relation::AtLeast, 1.0)
+    };
+    let loops = Constraint::new(ends.iter().positions(|[a, b]| a == b).map(|edge| (edge, 1.0)), Relation::AtMost, 0.0);
+    (0..node_count).filter(|_| node_count > 1).map(around).chain((!loops.terms.is_empty()).then_some(loops)).collect()
+}
+
 impl<'a> Formulation<'a> {
     /// Adds the rows that keep `vars`, one for each element and none negative, in `set`.
     pub fn new(set: &'a FeasibleSet, model: &mut Model, vars: Vec<Var>) -> Self {
@@ -107,9 +119,7 @@ impl<'a> Formulation<'a> {
             FeasibleSet::Paths(paths) => formulation.arcs = Some(Arcs::new(paths, model, &formulation.parts)),
             FeasibleSet::Bases(bases) => {
                 if let Kind::Graphic { node_count, ends } = &bases.kind {
-                    subtours::first_rows(*node_count, ends)
-                        .iter()
-                        .for_each(|row| _ = model.add_row(formulation.row(row)));
+                    first_tree_rows(*node_count, ends).iter().for_each(|row| _ = model.add_row(formulation.row(row)));
                 }
             }
             _ => {}
@@ -149,7 +159,10 @@ impl<'a> Formulation<'a> {
             (FeasibleSet::Paths(paths), Some(arcs)) => return Ok(arcs.separate(paths, point, monitor)),
             (FeasibleSet::Bases(bases), _) => match &bases.kind {
                 Kind::Graphic { node_count, ends } => {
-                    subtours::separate(*node_count, ends, &self.values(point), monitor)
+                    let subtours = Subtours::new(*node_count, ends);
+                    let vars = |edge: usize| self.parts.iter().map(move |part| part[edge]);
+                    let sets = subtours.overfull_sets(&self.values(point), monitor);
+                    return Ok(sets.iter().map(|set| subtours.row(set, vars)).collect());
                 }
                 Kind::Oracle(_) => rank::separate(bases, &self.values(point), monitor)?,
                 Kind::Partition { .. } => Vec::new(),

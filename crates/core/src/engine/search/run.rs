@@ -102,6 +102,7 @@ impl<'a, P: Problem> Run<'a, P> {
 
     /// Runs the whole search. Returns `None` if the LP is unbounded.
     pub fn finish(mut self) -> Result<Option<Report<P::Solution>>, Error> {
+        self.announce();
         for point in std::mem::take(&mut self.start_points) {
             self.check_proposal(&point)?;
         }

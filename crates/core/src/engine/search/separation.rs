@@ -55,7 +55,13 @@ impl<P: Problem> Run<'_, P> {
             monitor: self.monitor,
             harvest: &mut harvest,
         };
-        (look(self.problem, &mut context), harvest)
+        let seen = look(self.problem, &mut context);
+        self.announce();
+        (seen, harvest)
+    }
+
+    pub(super) fn announce(&mut self) {
+        self.incumbent.announce(|solution, value| self.problem.improved(solution, value));
     }
 
     /// Calls a separator or the heuristic, and returns the number of violated rows it gave.
@@ -202,6 +208,7 @@ impl<P: Problem> Run<'_, P> {
             return Err(Error::SolverFailed(format!("a solution has the value {value}")));
         }
         self.incumbent.offer(solution, value);
+        self.announce();
         Ok(true)
     }
 
