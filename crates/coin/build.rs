@@ -33,5 +33,5 @@ fn main() {
     if build.get_compiler().is_like_msvc() {
         build.flag("-EHsc");
     }
-    build.files(["shim/simplex.cpp", "shim/cuts.cpp", "shim/cbc.cpp"]).compile("robnet_shim");
+    build.files(["shim/simplex.cpp", "shim/cuts.cpp", "shim/zero_half.cpp", "shim/cbc.cpp"]).compile("robnet_shim");
 }

@@ -2,10 +2,11 @@
 #include "CglGomory.hpp"
 #include "CglKnapsackCover.hpp"
 #include "CglMixedIntegerRounding2.hpp"
-#include "CglZeroHalf.hpp"
 #include "OsiClpSolverInterface.hpp"
 #include "OsiCuts.hpp"
 #include "shim.hpp"
+
+void generate_zero_half(OsiSolverInterface &solver, OsiCuts &cuts, const CglTreeInfo &info);
 
 namespace {
 
@@ -30,9 +31,7 @@ void generate(int family, OsiClpSolverInterface &solver, int longest, OsiCuts &c
   } else if (family == MixedIntegerRounding) {
     CglMixedIntegerRounding2(1, true, 1).generateCuts(solver, cuts, info);
   } else {
-    CglZeroHalf generator;
-    generator.refreshSolver(&solver);
-    generator.generateCuts(solver, cuts, info);
+    generate_zero_half(solver, cuts, info);
   }
 }
 

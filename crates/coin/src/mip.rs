@@ -1,8 +1,9 @@
 //! Cbc: a mixed-integer program solved in one go.
 //!
-//! Cbc's driver keeps global state, so runs take turns, and some of its phases cannot be interrupted. Each
-//! run therefore has a thread of its own, which the caller leaves behind if it is slow to stop.
+//! Some of Cbc's phases cannot be interrupted, so each run has a thread of its own, which the caller leaves behind
+//! if it is slow to stop. Runs take turns only while the driver reads its parameters, which touches global state.
 
+use std::cell::Cell;
 use std::ffi::{CString, c_int, c_void};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -96,6 +97,13 @@ struct Run {
     result: Mutex<MipResult>,
 }
 
+/// What the hooks of a run see. They are all called on its own thread.
+struct Hooks<'a> {
+    run: &'a Run,
+    /// Held until the first hook, by when the parameters have been read.
+    turn: Cell<Option<MutexGuard<'static, ()>>>,
+}
+
 impl Mip {
     /// A problem of `rows` over columns that each have `bounds`, a cost and a mark for integrality.
     pub fn new(bounds: &[[f64; 2]], costs: Vec<f64>, integer: Vec<bool>, rows: &Batch) -> Result<Self, Error> {
@@ -114,12 +122,21 @@ impl Mip {
         Ok(Self { columns, costs, integer, row_lower: rows.lower.clone(), row_upper: rows.upper.clone() })
     }
 
-    /// Runs Cbc. `watch` is called every few milliseconds, also while the run waits for its turn; once it
-    /// returns true, this call returns within half a second with what has been found.
+    /// Runs Cbc. `watch` is called every few milliseconds; once it returns true, this call returns within half a
+    /// second with what has been found.
     pub fn solve(self, options: &MipOptions, mut watch: impl FnMut(&MipProgress) -> bool) -> Result<MipResult, Error> {
+        self.solve_watching(options, |progress, _| watch(progress))
+    }
+
+    /// Like [`solve`](Self::solve), and `watch` also gets the best solution whenever that is new.
+    pub fn solve_watching(
+        self,
+        options: &MipOptions,
+        mut watch: impl FnMut(&MipProgress, Option<&[f64]>) -> bool,
+    ) -> Result<MipResult, Error> {
         let progress = MipProgress { objective: f64::INFINITY, bound: f64::NEG_INFINITY, nodes: 0 };
         let nothing = MipResult { status: MipStatus::Stopped, values: None, progress };
-        if watch(&progress) {
+        if watch(&progress, None) {
             return Ok(nothing);
         }
         let run = Arc::new(Run { mip: self, stop: AtomicBool::new(false), result: Mutex::new(nothing) });
@@ -128,14 +145,19 @@ impl Mip {
         let thread = std::thread::Builder::new().name("cbc".to_owned()).stack_size(STACK_BYTES);
         thread.spawn(move || sender.send(shared.search(&options))).map_err(|_| Error::Exception)?;
 
+        let mut shown = f64::INFINITY;
         let status = loop {
             match receiver.recv_timeout(POLL_INTERVAL) {
                 Ok(status) => break status?,
                 Err(RecvTimeoutError::Disconnected) => return Err(Error::Exception),
                 Err(RecvTimeoutError::Timeout) => {}
             }
-            let progress = run.result().progress;
-            if watch(&progress) {
+            let (progress, values) = {
+                let result = run.result();
+                (result.progress, result.values.as_ref().filter(|_| result.progress.objective < shown).cloned())
+            };
+            shown = progress.objective;
+            if watch(&progress, values.as_deref()) {
                 run.stop.store(true, Ordering::SeqCst);
                 // Whatever Cbc concludes from here on may rest on an interrupted LP.
                 let _ = receiver.recv_timeout(GRACE);
@@ -172,6 +194,8 @@ impl Mip {
         set(c"preprocess", &"off");
         // With the pump, Cbc proves wrong optima on about one in 3000 small models with general integers.
         set(c"feasibilityPump", &"off");
+        // That separator ends the process when it runs out of memory or of digits.
+        set(c"zeroHalfCuts", &"off");
         set(c"integerTolerance", &1e-7);
         set(c"increment", &options.least_improvement.clamp(0.0, LARGEST));
         if options.cutoff < LARGEST {
@@ -193,16 +217,16 @@ impl Run {
     }
 
     fn search(&self, options: &MipOptions) -> Result<MipStatus, Error> {
-        let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
+        let hooks = Hooks { run: self, turn: Cell::new(Some(TURN.lock().unwrap_or_else(PoisonError::into_inner))) };
         if self.stop.load(Ordering::SeqCst) {
             return Ok(MipStatus::Stopped);
         }
-        let stop = StopTest { ask: should_stop, data: std::ptr::from_ref(self).cast() };
+        let stop = StopTest { ask: should_stop, data: std::ptr::from_ref(&hooks).cast() };
         let watch = RawWatch { stop, solution: keep_solution, progress: keep_progress };
         let model = self.mip.load(options);
         const { assert!(size_of::<raw::Model>() == size_of::<*mut c_void>()) };
         // SAFETY: in the pinned version of `coin_cbc` a model is its `Cbc_Model` pointer and nothing else.
-        // `watch` and `self` outlive `model`, whose handlers point to them.
+        // `watch` and `hooks` outlive `model`, whose handlers point to them.
         let survived = unsafe { ffi::robnet_cbc_solve(std::mem::transmute_copy(&model), &watch) };
         if !survived {
             Err(Error::Exception)
@@ -218,15 +242,17 @@ impl Run {
     }
 }
 
-unsafe extern "C" fn should_stop(run: *const c_void) -> bool {
+unsafe extern "C" fn should_stop(hooks: *const c_void) -> bool {
     // SAFETY: the shim passes back the pointer of `Run::search`.
-    unsafe { &*run.cast::<Run>() }.stop.load(Ordering::SeqCst)
+    let hooks = unsafe { &*hooks.cast::<Hooks>() };
+    drop(hooks.turn.take());
+    hooks.run.stop.load(Ordering::SeqCst)
 }
 
-unsafe extern "C" fn keep_solution(run: *const c_void, values: *const f64) {
+unsafe extern "C" fn keep_solution(hooks: *const c_void, values: *const f64) {
     // SAFETY: the shim passes back the pointer of `Run::search`, and a value for each column.
     let (run, values) = unsafe {
-        let run = &*run.cast::<Run>();
+        let run = (*hooks.cast::<Hooks>()).run;
         (run, std::slice::from_raw_parts(values, run.mip.costs.len()))
     };
     let objective = values.iter().zip(&run.mip.costs).map(|(value, cost)| value * cost).sum();
@@ -237,9 +263,9 @@ unsafe extern "C" fn keep_solution(run: *const c_void, values: *const f64) {
     }
 }
 
-unsafe extern "C" fn keep_progress(run: *const c_void, bound: f64, nodes: c_int) {
+unsafe extern "C" fn keep_progress(hooks: *const c_void, bound: f64, nodes: c_int) {
     // SAFETY: the shim passes back the pointer of `Run::search`.
-    let progress = &mut unsafe { &*run.cast::<Run>() }.result().progress;
+    let progress = &mut unsafe { &*hooks.cast::<Hooks>() }.run.result().progress;
     progress.nodes = progress.nodes.max(nodes.max(0) as u64);
     if bound.abs() < LARGEST {
         progress.bound = progress.bound.max(bound);
