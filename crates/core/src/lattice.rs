@@ -1,7 +1,6 @@
 //! The common unit of an instance's numbers, by which bounds may be rounded up.
 
-/// How far, relatively, a value may be from a multiple of the unit and count as one.
-const NOISE: f64 = 1e-13;
+use crate::tolerance::lp::{LATTICE_MARGIN, SUMMATION};
 
 /// The largest unit of at most six decimals of which all finite `values` are multiples, or 0.
 pub fn common_unit(values: impl IntoIterator<Item = f64>) -> f64 {
@@ -17,7 +16,7 @@ pub fn common_unit(values: impl IntoIterator<Item = f64>) -> f64 {
         let whole = (scaled + 0.5) as u64;
         // Above this, whole numbers are so dense that any value would pass for one.
         let is_multiple = if scaled < 1e12 {
-            (scaled - whole as f64).abs() <= NOISE * scaled
+            (scaled - whole as f64).abs() <= SUMMATION * scaled
         } else {
             scaled < 1e18 && value.fract() == 0.0
         };
@@ -46,13 +45,28 @@ impl Lattice {
         Self { offset, unit: common_unit(values) }
     }
 
-    /// Covers the rounding errors of a bound, and the values' distance from exact multiples.
-    fn margin(value: f64) -> f64 {
-        1e-11 * value.abs()
+    /// `offset` plus the multiples of `unit`.
+    pub fn with_unit(offset: f64, unit: f64) -> Self {
+        Self { offset, unit }
+    }
+
+    /// The distance between neighbouring values, or 0 if there is no unit.
+    pub fn unit(&self) -> f64 {
+        self.unit
+    }
+
+    /// Covers the rounding errors of a bound near `value`, and the values' distance from exact multiples.
+    fn margin(&self, value: f64) -> f64 {
+        LATTICE_MARGIN * value.abs().max(self.offset.abs()).max(self.unit)
     }
 
     fn is_usable(&self, value: f64) -> bool {
-        value.is_finite() && self.unit > 10.0 * Self::margin(value)
+        value.is_finite() && self.unit > 10.0 * self.margin(value)
+    }
+
+    /// The number of units from the offset to the first value that is not below `value`, but for rounding.
+    fn steps_to(&self, value: f64) -> f64 {
+        ((value - self.margin(value) - self.offset) / self.unit).ceil()
     }
 
     /// The least bound that shows that no solution is below `value`.
@@ -60,8 +74,7 @@ impl Lattice {
         if !self.is_usable(value) {
             return value;
         }
-        let below = ((value - self.offset) / self.unit).ceil() - 1.0;
-        value.min(self.offset + below * self.unit + Self::margin(value.abs().max(self.unit)))
+        value.min(self.offset + (self.steps_to(value) - 1.0) * self.unit + self.margin(value))
     }
 
     /// `bound`, raised to the next value that a solution can take.
@@ -69,7 +82,7 @@ impl Lattice {
         if !self.is_usable(bound) {
             return bound;
         }
-        bound.max(self.offset + ((bound - Self::margin(bound) - self.offset) / self.unit).ceil() * self.unit)
+        self.offset + self.steps_to(bound) * self.unit
     }
 }
 
@@ -92,5 +105,6 @@ mod tests {
         let lattice = Lattice::new(0.5, [4.0, 6.0]);
         assert!((4.5 + 1e-12..4.6).contains(&lattice.threshold(6.4)));
         assert_eq!([4.5 + 1e-14, 4.6].map(|bound| (lattice.round_up(bound) * 1e6).round()), [4.5e6, 6.5e6]);
+        assert!(Lattice::new(0.0, [1.0]).round_up(1e-17) < 0.5);
     }
 }

@@ -7,11 +7,15 @@ use crate::{Error, Monitor, Outcome, Status};
 pub(super) struct Compact<'a> {
     model: &'a Model,
     monitor: &'a Monitor,
+    listener: Listener<'a>,
 }
+
+/// Sees each new best point and its value.
+pub(super) type Listener<'a> = &'a dyn Fn(&[f64], f64);
 
 impl<'a> Compact<'a> {
     pub fn new(model: &'a Model, monitor: &'a Monitor) -> Self {
-        Self { model, monitor }
+        Self { model, monitor, listener: &|_, _| {} }
     }
 }
 
@@ -21,23 +25,42 @@ impl Problem for Compact<'_> {
     /// A point that leans on the tolerance of a row would look better than it is, so it is completed anew.
     fn solution(&mut self, point: &[f64]) -> Result<Option<(Vec<f64>, f64)>, Error> {
         let leans = self.model.all_rows().any(|row| row.is_broken_beyond_rounding(point));
-        let completion =
-            if leans { complete(self.model, self.model.all_rows(), point, self.monitor)? } else { Completion::Unknown };
+        let completion = if leans {
+            complete(self.model, self.model.all_rows(), point, self.monitor)?
+        } else {
+            Completion::Point(point.to_vec())
+        };
         let point = match completion {
             Completion::Point(point) => point,
-            Completion::Unknown => point.to_vec(),
             Completion::Infeasible => return Ok(None),
+            // The search leaves the node open after a stop.
+            Completion::Unknown if self.monitor.should_stop() => return Ok(None),
+            Completion::Unknown => point.to_vec(),
         };
         let value = self.model.objective(&point);
         Ok(Some((point, value)))
+    }
+
+    fn improved(&mut self, point: &Vec<f64>, value: f64) {
+        (self.listener)(point, value);
     }
 }
 
 impl Search<'_, Vec<f64>> {
     /// Searches a model that needs no separator. A solution has a value for each variable.
     pub fn solve(self, monitor: &Monitor) -> Result<Report<Vec<f64>>, Error> {
+        self.solve_announcing(monitor, &|_, _| {})
+    }
+
+    /// Like [`solve`](Self::solve), and shows `listener` each new best point with its value.
+    pub fn solve_announcing(
+        self,
+        monitor: &Monitor,
+        listener: &dyn Fn(&[f64], f64),
+    ) -> Result<Report<Vec<f64>>, Error> {
         let model = self.model;
-        if let Some(report) = self.run_if_bounded(&mut Compact::new(model, monitor), monitor)? {
+        let mut compact = Compact { listener, ..Compact::new(model, monitor) };
+        if let Some(report) = self.run_if_bounded(&mut compact, monitor)? {
             return Ok(report);
         }
         // With an unbounded LP, the model is unbounded as soon as it has any solution.

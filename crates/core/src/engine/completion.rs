@@ -3,15 +3,11 @@
 //! This LP holds the continuous variables alone and is scaled by their data. It is therefore accurate where large
 //! coefficients of integer variables drown them in the LP of the search.
 
-use super::lp::{Effort, TIGHT_TOLERANCE, Verdict};
+use super::lp::{Effort, Verdict};
+use super::row::is_whole;
 use super::{Lp, Model, Row, Var};
+use crate::tolerance::{ROUNDING, Sum};
 use crate::{Error, Monitor};
-
-/// What the terms of a row may have lost when they were added up, as a share of their size.
-const SUMMATION_ERROR: f64 = 1e-15;
-
-/// A refinement moves no variable further than this many times the violation it is to cure.
-const REACH: f64 = 1e4;
 
 pub(super) enum Completion {
     Point(Vec<f64>),
@@ -28,47 +24,39 @@ pub(super) fn complete<'a>(
 ) -> Result<Completion, Error> {
     let is_continuous = |var: Var| !model.columns[var].integer;
     let rows: Vec<&Row> = rows.filter(|row| row.terms().iter().any(|term| is_continuous(term.0))).collect();
-    let origin: Vec<f64> = model.vars().map(|var| if is_continuous(var) { 0.0 } else { point[var] }).collect();
-    let first = best_move(model, &rows, &origin, f64::INFINITY, monitor)?;
-    let Completion::Point(point) = &first else { return Ok(first) };
-
-    // Large values leave small violations, which a second LP around that point sees at their own scale.
-    let broken = rows.iter().filter(|row| row.is_broken_beyond_rounding(point));
-    let cures = broken.flat_map(|row| {
-        let violation = row.violation(point);
-        row.terms().iter().filter(|term| is_continuous(term.0)).map(move |term| violation / term.1.abs())
-    });
-    let Some(cure) = cures.reduce(f64::max) else { return Ok(first) };
-    Ok(match best_move(model, &rows, point, REACH * cure, monitor)? {
-        refined @ Completion::Point(_) => refined,
-        _ => first,
-    })
-}
-
-/// The best point whose continuous variables are within `reach` of `origin`, and whose integer ones are the same.
-fn best_move(model: &Model, rows: &[&Row], origin: &[f64], reach: f64, monitor: &Monitor) -> Result<Completion, Error> {
     let mut rest = Model::new();
-    let moves: Vec<Option<Var>> = (model.columns.iter().zip(origin))
-        .map(|(column, from)| {
-            let (back, forth) = ((column.lower - from).max(-reach), (column.upper - from).min(reach));
-            (!column.integer).then(|| rest.continuous(column.cost, back, forth))
-        })
+    let open: Vec<Option<Var>> = (model.columns.iter())
+        .map(|column| (!column.integer).then(|| rest.continuous(column.cost, column.lower, column.upper)))
         .collect();
+    let mut noises = Vec::new();
     for row in rows {
-        let shift = row.activity(origin);
-        let mass: f64 = row.terms().iter().map(|&(var, factor)| (factor * origin[var]).abs()).sum();
+        let given = row.terms().iter().filter(|term| !is_continuous(term.0)).map(|&(var, factor)| factor * point[var]);
+        let shift: Sum = given.clone().collect();
+        let is_exact = given.chain(row.bounds()).all(|number| is_whole(number) || number.is_infinite());
+        let noise = if is_exact { 0.0 } else { ROUNDING * shift.magnitude() };
         // A side that is zero but for rounding would set a false scale.
-        let shifted = |side: f64| if (side - shift).abs() <= SUMMATION_ERROR * mass { 0.0 } else { side - shift };
-        let open = row.terms().iter().filter_map(|&(var, factor)| Some((moves[var]?, factor)));
-        rest.add_row(Row::between(open, shifted(row.lower), shifted(row.upper)));
+        let [lower, upper] =
+            row.bounds().map(|side| side - shift.value()).map(|side| if side.abs() <= noise { 0.0 } else { side });
+        rest.add_row(Row::between(
+            row.terms().iter().filter_map(|&(var, factor)| Some((open[var]?, factor))),
+            lower,
+            upper,
+        ));
+        noises.push(noise);
     }
     let mut lp = Lp::new(&rest)?;
-    let effort = Effort { tolerance: TIGHT_TOLERANCE, check_point: true, ..Effort::default() };
-    Ok(match lp.optimise(effort, monitor)? {
-        Verdict::Optimal => {
-            let moved = |(step, from): (&Option<Var>, &f64)| from + step.map_or(0.0, |step| lp.values()[step]);
-            Completion::Point(moves.iter().zip(origin).map(moved).collect())
+    let mut verdict = lp.optimise(Effort::CONFIRMING, monitor)?;
+    if verdict == Verdict::Infeasible && noises.iter().any(|&noise| noise > 0.0) {
+        // The sides no longer show how large the terms were that have been taken off them.
+        for (number, (row, noise)) in rest.rows.iter().zip(noises).enumerate() {
+            lp.set_row_bounds(number, row.lower - noise, row.upper + noise);
         }
+        verdict = lp.optimise(Effort::CONFIRMING, monitor)?;
+    }
+    Ok(match verdict {
+        Verdict::Optimal => Completion::Point(
+            open.iter().zip(point).map(|(var, &given)| var.map_or(given, |var| lp.values()[var])).collect(),
+        ),
         Verdict::Infeasible => Completion::Infeasible,
         _ => Completion::Unknown,
     })

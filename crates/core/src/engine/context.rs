@@ -4,10 +4,8 @@ use std::ops::Index;
 
 use super::incumbent::Incumbent;
 use super::{Domain, Lp, Row, Var};
+use crate::tolerance::lp::LEAST_VIOLATION;
 use crate::{Error, Monitor};
-
-/// A row must cut off a fractional point by this many row units to be worth adding.
-pub(super) const LEAST_VIOLATION: f64 = 1e-6;
 
 /// Which kind of point is being looked at.
 #[derive(Debug, Clone, Copy, PartialEq)]

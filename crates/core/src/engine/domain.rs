@@ -3,6 +3,7 @@
 use super::lp::Bound;
 use super::model::integer_bounds;
 use super::{Lp, Model, Var};
+use crate::tolerance::lp::INTEGER_BOUND;
 
 /// One narrowed bound.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -24,7 +25,7 @@ impl Change {
     /// The bound of an integer variable that a reduced cost implies: it stays within `gap / |reduced_cost|` of
     /// `anchor`, the end of its range where it is cheapest.
     pub fn by_reduced_cost(var: Var, reduced_cost: f64, anchor: f64, gap: f64) -> Self {
-        let reach = (gap / reduced_cost.abs() * (1.0 + 1e-9)).floor();
+        let reach = (gap / reduced_cost.abs() * (1.0 + INTEGER_BOUND)).floor();
         if reduced_cost > 0.0 { Self::at_most(var, anchor + reach) } else { Self::at_least(var, anchor - reach) }
     }
 }

@@ -8,8 +8,8 @@
 //! | [`Model::solve`], [`Model::solve_with_cbc`] | a compact model, by the same search or by Cbc |
 //! | [`Lp`] | the relaxation, changed and re-solved from its last basis |
 //!
-//! Data may have any magnitude: rows, continuous variables and the objective are scaled inside. The search
-//! takes no bound and no infeasibility on Clp's word, but recomputes each from the dual values.
+//! Data may have any magnitude: rows, continuous variables and the objective are scaled inside. No status rests on
+//! Clp's word: each is checked on the model's own numbers, and repaired where the check fails.
 //!
 //! ```
 //! use robnet_core::Monitor;
@@ -43,6 +43,7 @@ mod scaling;
 mod search;
 mod settings;
 mod subtours;
+mod tightening;
 mod tree;
 
 pub use context::Context;

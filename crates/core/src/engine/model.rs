@@ -5,6 +5,9 @@ use std::ops::{Index, IndexMut};
 use super::Row;
 use super::row::check_bounds;
 use crate::Error;
+use crate::lattice::common_unit;
+use crate::tolerance::Sum;
+use crate::tolerance::lp::INTEGER_BOUND;
 
 /// A variable of a [`Model`]. It indexes slices and vectors that have one entry per variable.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -43,12 +46,9 @@ pub(super) fn first_vars(count: usize) -> impl DoubleEndedIterator<Item = Var> +
     (0..count as u32).map(Var)
 }
 
-/// An integer variable's bound that misses an integer by this little is taken for that integer.
-const BOUND_ROUNDING: f64 = 1e-9;
-
 /// The narrowest bounds that hold the same integers.
 pub(super) fn integer_bounds(lower: f64, upper: f64) -> [f64; 2] {
-    [(lower - BOUND_ROUNDING).ceil() + 0.0, (upper + BOUND_ROUNDING).floor() + 0.0]
+    [(lower - INTEGER_BOUND).ceil() + 0.0, (upper + INTEGER_BOUND).floor() + 0.0]
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -63,6 +63,17 @@ pub(super) struct Column {
 impl Column {
     pub fn continuous(cost: f64, lower: f64, upper: f64) -> Self {
         Self { cost, lower, upper, integer: false, priority: 0 }
+    }
+
+    /// `value`, or the bound that it is beyond or within `noise` of.
+    pub fn snapped(&self, value: f64, noise: f64) -> f64 {
+        if value <= self.lower + noise && value - self.lower <= self.upper - value {
+            self.lower
+        } else if value >= self.upper - noise {
+            self.upper
+        } else {
+            value
+        }
     }
 
     pub fn check(&self, var: Var) -> Result<(), Error> {
@@ -174,7 +185,7 @@ impl Model {
 
     /// The objective at `point`.
     pub fn objective(&self, point: &[f64]) -> f64 {
-        self.offset + self.columns.iter().zip(point).map(|(column, value)| column.cost * value).sum::<f64>()
+        Sum::of(self.columns.iter().zip(point).map(|(column, value)| column.cost * value).chain([self.offset]))
     }
 
     pub(super) fn all_rows(&self) -> impl Iterator<Item = &Row> + Clone {
@@ -210,6 +221,16 @@ impl Model {
     /// Whether `point` is within the bounds of the variables.
     pub(super) fn admits(&self, point: &[f64]) -> bool {
         self.columns.iter().zip(point).all(|(column, value)| (column.lower..=column.upper).contains(value))
+    }
+
+    /// Whether the coefficients of each row are small multiples of one unit, so that COIN-OR's absolute tolerances
+    /// cannot take two of their sums for equal.
+    pub(super) fn has_coarse_rows(&self) -> bool {
+        const MOST_UNITS: f64 = 1e7;
+        self.all_rows().all(|row| {
+            let sizes = row.terms().iter().map(|term| term.1.abs());
+            sizes.clone().fold(0.0, f64::max) <= MOST_UNITS * common_unit(sizes)
+        })
     }
 
     /// The greatest common divisor of the costs, if they are integers and only integer variables have one.

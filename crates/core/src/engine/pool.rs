@@ -8,7 +8,7 @@ use std::collections::HashMap;
 use super::Row;
 use super::scaling::Scaling;
 
-/// The terms that the pool may hold before it forgets sleeping cuts; 16 bytes each.
+/// The terms that the pool may hold before it forgets sleeping cuts, if memory allows; 16 bytes each.
 const MOST_TERMS: usize = 8 << 20;
 /// What a cut costs beside its terms, counted in terms.
 const OVERHEAD: usize = 10;
@@ -46,6 +46,7 @@ pub(super) struct Pool {
     by_fingerprint: HashMap<u64, CutId>,
     awake: Vec<CutId>,
     terms: usize,
+    most_terms: usize,
     /// The size after the last clean-up, which must not be repeated at once if it could free little.
     terms_kept: usize,
     clock: u64,
@@ -65,6 +66,11 @@ impl Cut {
 }
 
 impl Pool {
+    /// A pool that tries to stay within `bytes`.
+    pub fn new(bytes: usize) -> Self {
+        Self { most_terms: MOST_TERMS.min(bytes / size_of::<(super::Var, f64)>()), ..Self::default() }
+    }
+
     /// Adds `row`, or wakes its twin.
     pub fn insert(&mut self, row: Row, origin: Origin, scaling: &Scaling) -> CutId {
         let fingerprint = fingerprint(&row);
@@ -99,15 +105,14 @@ impl Pool {
         Some(cut)
     }
 
-    /// The awake cuts outside the LP that `point` breaks by more than `tolerance` row units. The others grow older.
-    pub fn violated(&mut self, point: &[f64], tolerance: f64, scaling: &Scaling, oldest: u32) -> Vec<CutId> {
+    /// The awake cuts outside the LP that are broken. The others grow older.
+    pub fn violated(&mut self, is_broken: impl Fn(&Row) -> bool, oldest: u32) -> Vec<CutId> {
         self.clock += 1;
         let mut violated = Vec::new();
         self.awake.retain(|&id| {
             let Some(cut) = self.cuts[id as usize].as_deref_mut() else { return false };
             if !cut.in_lp {
-                let violation = cut.row.violation(point);
-                if violation > 0.0 && violation > tolerance * scaling.row_unit(&cut.row) {
+                if is_broken(&cut.row) {
                     violated.push(id);
                 } else if cut.origin != Origin::Permanent {
                     cut.age += 1;
@@ -116,7 +121,7 @@ impl Pool {
             cut.listed = cut.age <= oldest;
             cut.listed
         });
-        if self.terms > MOST_TERMS.max(self.terms_kept + MOST_TERMS / 4) {
+        if self.terms > self.most_terms.max(self.terms_kept + self.most_terms / 4) {
             self.forget_oldest();
         }
         violated
@@ -127,7 +132,7 @@ impl Pool {
         let mut sleepers: Vec<(u64, usize)> = self.cuts.iter().enumerate().filter_map(sleeping).collect();
         sleepers.sort_unstable();
         for (_, id) in sleepers {
-            if self.terms <= MOST_TERMS / 2 {
+            if self.terms <= self.most_terms / 2 {
                 break;
             }
             if let Some(cut) = self.cuts[id].take() {

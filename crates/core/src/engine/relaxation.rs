@@ -46,10 +46,10 @@ pub(super) struct Relaxation {
 }
 
 impl Relaxation {
-    pub fn new(model: &Model, settings: &Settings) -> Result<Self, Error> {
+    pub fn new(model: &Model, settings: &Settings, pool: Pool) -> Result<Self, Error> {
         let mut relaxation = Self {
             lp: Lp::with_rows(model, model.rows.clone())?,
-            pool: Pool::default(),
+            pool,
             model_rows: model.rows.len(),
             active: Vec::new(),
             cut_age: settings.cut_age,

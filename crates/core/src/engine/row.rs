@@ -4,10 +4,15 @@ use std::sync::Arc;
 
 use super::Var;
 use crate::Error;
+use crate::tolerance::ROUNDING;
+use crate::tolerance::lp::SUMMATION;
 
-/// How much of a row's terms may be lost when they are added up.
-const SUMMATION_ERROR: f64 = 1e-13;
 const EXACT_INTEGERS: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
+
+/// Whether `value` is a whole number, and not just so large that it has lost its fraction.
+pub(super) fn is_whole(value: f64) -> bool {
+    value.abs() < EXACT_INTEGERS && value == value as i64 as f64
+}
 
 /// A linear constraint `lower <= sum of terms <= upper`. Clones are cheap.
 ///
@@ -71,17 +76,22 @@ impl Row {
         (self.lower - activity).max(activity - self.upper)
     }
 
+    /// The size of the terms at `point`.
+    pub(super) fn mass(&self, point: &[f64]) -> f64 {
+        self.terms.iter().map(|&(var, coefficient)| (coefficient * point[var]).abs()).sum()
+    }
+
     /// Whether `point` breaks the row by more than adding up its terms can explain.
     pub(super) fn is_broken_beyond_rounding(&self, point: &[f64]) -> bool {
         let violation = self.violation(point);
         if violation <= 0.0 {
             return false;
         }
-        let mut terms = self.terms.iter().map(|&(var, coefficient)| coefficient * point[var]);
-        let mass: f64 = terms.clone().map(f64::abs).sum();
+        let mass = self.mass(point);
         // Whole numbers add up exactly; only a computed side can be a few last digits off.
-        let whole = mass < EXACT_INTEGERS && terms.all(|term| term.fract() == 0.0);
-        violation > if whole { (4.0 * f64::EPSILON * mass).min(0.5) } else { SUMMATION_ERROR * mass }
+        let whole =
+            mass < EXACT_INTEGERS && self.terms.iter().all(|&(var, coefficient)| is_whole(coefficient * point[var]));
+        violation > if whole { (ROUNDING * mass).min(0.5) } else { SUMMATION * mass }
     }
 
     /// Passes if the row is made of numbers and of the first `var_count` variables.

@@ -221,10 +221,10 @@ impl Scaling {
     }
 
     /// Whether the integral `point` breaks `row`: at all if the row [is exact](Self::is_exact), and otherwise
-    /// by more than `tolerance` row units.
+    /// by more than the share `tolerance` of its terms at that point, or of its unit if that is less.
     pub fn breaks(&self, row: &Row, point: &[f64], tolerance: f64) -> bool {
         row.is_broken_beyond_rounding(point)
-            && (self.is_exact(row) || row.violation(point) > tolerance * self.row_unit(row))
+            && (self.is_exact(row) || row.violation(point) > tolerance * self.row_unit(row).min(row.mass(point)))
     }
 }
 

@@ -49,7 +49,8 @@ pub struct Settings {
     /// 0 is best-bound search and 1 is depth-first. Default: 0.4.
     pub plunging: f64,
     /// The bytes that open nodes may take. Beyond half of it they keep no basis, and beyond all of it the search is
-    /// depth-first. Default: 512 MiB.
+    /// depth-first. They never get more than half of [`Monitor::memory_left`](crate::Monitor::memory_left).
+    /// Default: 512 MiB.
     pub node_memory: usize,
     /// Outer separators see every incumbent of the master, not only its optimum. Default: false.
     pub all_master_solutions: bool,

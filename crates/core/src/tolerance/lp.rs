@@ -33,6 +33,8 @@ pub const LEAST_VIOLATION: f64 = 1e-6;
 pub const PRICED_POINT: f64 = 1e-6;
 /// A bound must pass a multiple of the objective's step by this share of a step to be rounded up to the next.
 pub const STEP_MARGIN: f64 = 1e-6;
+/// A value within this share of a point of a lattice is that point.
+pub const LATTICE_MARGIN: f64 = 1e-11;
 /// Generic cuts with fractional coefficients are loosened by this share of their terms.
 pub const CUT_SAFETY: f64 = 1e-8;
 /// What Cbc's tolerances may add up to in a bound, as a share of the objective's terms.

@@ -1,5 +1,6 @@
 //! The engine against enumeration, and at its limits.
 
+mod exact;
 mod limits;
 mod lp;
 mod puzzle;

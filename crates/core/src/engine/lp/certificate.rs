@@ -2,24 +2,21 @@
 //!
 //! Any multipliers give a valid bound, so an inaccurate solve can weaken it but not falsify it (Neumaier and
 //! Shcherbina, "Safe bounds in linear and mixed-integer linear programming"). The one exception is a variable
-//! without a bound on the side its reduced cost points to; there a reduced cost within tolerance counts as zero.
+//! with no near bound on the side its reduced cost points to: there, what rounding leaves of terms that cancel
+//! counts as zero.
 
 use super::Lp;
+use crate::engine::Var;
 use crate::engine::model::first_vars;
+use crate::tolerance::lp::{
+    CANCELLED_COST, CANCELLED_RAY, CONFIRMED_GAP, LIKELY_ERROR, RESIDUE, SIMPLEX, SUMMATION, UNREPAIRED,
+};
+use crate::tolerance::{ROUNDING, Sum};
 
-/// The share of the terms of a bound that rounding may have changed.
-const ROUNDING: f64 = 1e-13;
-/// The scaled reduced cost that counts as zero towards an open end.
-const OPEN_END_TOLERANCE: f64 = 1e-6;
-/// The same for a ray whose largest scaled multiplier is 1.
-const RAY_TOLERANCE: f64 = 1e-10;
-/// A bound this many units away counts as an open end, lest it magnify mere rounding.
-const FAR: f64 = 1e7;
+/// A bound this many times a variable's size counts as an open end, lest it magnify mere rounding.
+const FAR: f64 = 1024.0;
 
-/// Clp leaves degenerate variables this many units off their bounds.
-const RESIDUE: f64 = 4e-12;
-
-/// A lower bound and the size of its rounding error.
+/// A lower bound and a generous estimate of its rounding error.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(in crate::engine) struct Bound {
     pub value: f64,
@@ -36,79 +33,143 @@ impl Bound {
     pub fn max(self, other: Self) -> Self {
         if other.value > self.value { other } else { self }
     }
+
+    /// The value less the rounding error that may be in it.
+    pub fn sure(self) -> f64 {
+        self.value - LIKELY_ERROR * self.noise
+    }
+}
+
+/// Which reduced costs count as zero towards an open end.
+#[derive(Debug, Clone, Copy)]
+struct Leniency {
+    /// Those within this share of their own terms.
+    share: f64,
+    /// Those by which a unit of the variable gains at most this.
+    floor: f64,
 }
 
 impl Lp {
-    /// Turns Clp's `multipliers`, times `factor`, into `duals` and the `reduced_costs` of the objective times
-    /// `cost_weight`, and returns the least value of the Lagrangian over the bounds of the variables.
-    fn lagrangian(&mut self, multipliers: &[f64], factor: f64, cost_weight: f64, tolerance: f64) -> Bound {
-        let (mut value, mut mass) = (0.0, 0.0);
-        self.reduced_costs
-            .iter_mut()
-            .zip(&self.columns)
-            .for_each(|(reduced, column)| *reduced = cost_weight * column.cost);
+    /// Takes Clp's `multipliers`, times `factor`, for the duals.
+    fn take_duals(&mut self, multipliers: &[f64], factor: f64) {
+        let dual = |(&multiplier, row): (&f64, &super::load::LoadedRow)| {
+            if multiplier.abs() > RESIDUE { multiplier * factor / row.unit } else { 0.0 }
+        };
         self.duals.clear();
-        for ((row, loaded), multiplier) in self.rows.iter().zip(&self.loaded_rows).zip(multipliers) {
-            let dual = multiplier * factor / loaded.unit;
-            let side = if dual > 0.0 { row.lower } else { row.upper };
-            let counts = dual != 0.0 && side.is_finite();
-            self.duals.push(if counts { dual } else { 0.0 });
-            if counts {
-                value += dual * side;
-                mass += (dual * side).abs();
-                row.terms().iter().for_each(|&(var, coefficient)| self.reduced_costs[var] -= dual * coefficient);
+        self.duals.extend(multipliers.iter().zip(&self.loaded_rows).map(dual));
+    }
+
+    /// Turns the duals into the reduced costs of the objective times `cost_weight`, and returns the least value of
+    /// the Lagrangian over the bounds of the variables.
+    fn lagrangian(&mut self, cost_weight: f64, leniency: Leniency) -> Bound {
+        let (mut value, mut mass) = (Sum::default(), 0.0);
+        self.cost_terms.resize(self.columns.len(), 0.0);
+        for ((reduced, terms), column) in self.reduced_costs.iter_mut().zip(&mut self.cost_terms).zip(&self.columns) {
+            *reduced = cost_weight * column.cost;
+            *terms = reduced.abs();
+        }
+        for (row, dual) in self.rows.iter().zip(&mut self.duals).filter(|(_, dual)| **dual != 0.0) {
+            let side = if *dual > 0.0 { row.lower } else { row.upper };
+            if side.is_infinite() {
+                *dual = 0.0;
+                continue;
+            }
+            value += *dual * side;
+            for &(var, coefficient) in row.terms() {
+                let term = *dual * coefficient;
+                self.reduced_costs[var] -= term;
+                self.cost_terms[var] += term.abs();
             }
         }
         for (var, column) in first_vars(self.columns.len()).zip(&self.columns) {
-            let (reduced, cost) = (self.reduced_costs[var], cost_weight * column.cost);
+            let (reduced, terms) = (self.reduced_costs[var], self.cost_terms[var]);
             let mut end = if reduced >= 0.0 { column.lower } else { column.upper };
-            if end != 0.0 {
-                let unit = self.scaling.unit(var);
-                // The full cost of a variable is no rounding error, however small.
-                let negligible = reduced.abs() <= tolerance * factor.abs() / unit + ROUNDING * cost.abs()
-                    && (reduced != cost || cost == 0.0);
-                if end.abs() > FAR * unit && negligible {
+            if reduced.abs() < ROUNDING * terms && column.lower < column.upper {
+                // Not even the sign is certain, so the variable might gain by moving.
+                mass += terms * self.scaling.unit(var).min(column.upper - column.lower);
+            }
+            if end == 0.0 {
+                continue;
+            }
+            let unit = self.scaling.unit(var);
+            if end.abs() > FAR * unit.max(self.values[var].abs()) {
+                // A cost that nothing cancels is no rounding error, however small.
+                let is_residue = reduced.abs() * unit <= leniency.floor && reduced != cost_weight * column.cost;
+                if is_residue || reduced.abs() <= leniency.share * terms {
                     end = self.values[var];
                     self.reduced_costs[var] = 0.0;
                 }
-                value += reduced * end;
-                mass += (reduced.abs() + cost.abs()) * end.abs();
             }
+            value += reduced * end;
+            mass += terms * end.abs();
         }
-        if value.is_finite() { Bound { value, noise: ROUNDING * mass } } else { Bound::NONE }
+        let noise = SUMMATION * mass.max(value.magnitude());
+        if value.value().is_finite() { Bound { value: value.value(), noise } } else { Bound::NONE }
     }
 
     /// Reads Clp's point and duals, optimal or not, and derives the bound that they prove.
     pub(super) fn read_solution(&mut self) {
-        for (var, column) in first_vars(self.columns.len()).zip(&self.columns) {
-            self.values[var] = column.lower;
+        for (value, column) in self.values.iter_mut().zip(&self.columns) {
+            *value = column.lower;
         }
         for (&var, value) in self.loaded_vars.iter().zip(self.simplex.values()) {
-            let column = &self.columns[var];
             let unit = self.scaling.unit(var);
-            self.values[var] = match value * unit {
-                value if value <= column.lower + RESIDUE * unit => column.lower,
-                value if value >= column.upper - RESIDUE * unit => column.upper,
-                value => value,
-            };
+            self.values[var] = self.columns[var].snapped(value * unit, RESIDUE * unit);
         }
-        let cost: f64 = self.columns.iter().zip(&self.values).map(|(column, value)| column.cost * value).sum();
-        self.objective = self.offset + cost;
-
         let multipliers = self.simplex.duals().to_vec();
-        self.bound = self.lagrangian(&multipliers, self.cost_unit, 1.0, OPEN_END_TOLERANCE);
-        self.bound.value += self.offset;
-        self.bound.noise += ROUNDING * self.smallest_cost + 4.0 * f64::EPSILON * self.offset.abs();
+        self.take_duals(&multipliers, self.cost_unit);
+        self.derive_bound();
     }
 
-    /// Whether `ray`, or its negative, proves that no point is feasible.
+    /// Prices the point, and derives the bound that the duals prove.
+    pub(super) fn derive_bound(&mut self) {
+        let used = self.columns.iter().zip(&self.values).filter(|(_, value)| **value != 0.0);
+        self.objective = Sum::of(used.map(|(column, value)| column.cost * value).chain([self.offset]));
+        self.bound =
+            self.lagrangian(1.0, Leniency { share: CANCELLED_COST, floor: CANCELLED_COST * self.smallest_cost });
+        self.bound.value += self.offset;
+        self.bound.noise += SUMMATION * self.smallest_cost + ROUNDING * self.offset.abs();
+    }
+
+    /// Whether `ray`, or its negative, proves that no point is feasible. It overwrites the duals.
     pub(super) fn is_refuted_by(&mut self, ray: &[f64]) -> bool {
         let largest = ray.iter().fold(0.0, |largest: f64, multiplier| largest.max(multiplier.abs()));
-        largest.is_normal()
-            && [-1.0, 1.0].into_iter().any(|sign| {
-                let normalised: Vec<f64> = ray.iter().map(|multiplier| multiplier / largest).collect();
-                let bound = self.lagrangian(&normalised, sign, 0.0, RAY_TOLERANCE);
-                bound.value > bound.noise + ROUNDING
-            })
+        if !largest.is_normal() {
+            return false;
+        }
+        let normalised: Vec<f64> = ray.iter().map(|multiplier| multiplier / largest).collect();
+        let trust = f64::from(!self.is_small_and_wide());
+        [-1.0, 1.0].into_iter().any(|sign| {
+            self.take_duals(&normalised, sign);
+            let bound = self.lagrangian(0.0, Leniency { share: trust * CANCELLED_RAY, floor: trust * SUMMATION });
+            bound.value > bound.noise
+        })
+    }
+
+    /// Whether the bound is as close to the objective as Clp's tolerances let one expect.
+    pub(super) fn is_accurate(&self) -> bool {
+        let size = self.bound.noise / SUMMATION + self.cost_unit.min(self.smallest_cost);
+        self.objective - self.bound.value <= SIMPLEX * size
+    }
+
+    /// Whether the point satisfies every row, and the bound meets its objective, both but for rounding.
+    pub(super) fn is_confirmed(&self) -> bool {
+        self.objective - self.bound.value <= CONFIRMED_GAP * self.objective.abs() + self.bound.noise
+            && !self.rows.iter().any(|row| row.is_broken_beyond_rounding(&self.values))
+    }
+
+    /// The same with the tolerance for a point that could not be repaired.
+    pub(super) fn is_nearly_confirmed(&self) -> bool {
+        let holds = |(row, loaded): (&super::Row, &super::load::LoadedRow)| {
+            row.violation(&self.values) <= UNREPAIRED * row.mass(&self.values) + ROUNDING * loaded.unit
+        };
+        self.objective - self.bound.value <= UNREPAIRED * self.bound.noise / SUMMATION
+            && self.rows.iter().zip(&self.loaded_rows).all(holds)
+    }
+
+    /// The reduced cost of `var`, moved towards zero by its rounding error.
+    pub(in crate::engine) fn sure_reduced_cost(&self, var: Var) -> f64 {
+        let reduced = self.reduced_costs[var];
+        (reduced.abs() - ROUNDING * self.cost_terms[var]).max(0.0).copysign(reduced)
     }
 }

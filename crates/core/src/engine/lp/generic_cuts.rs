@@ -5,6 +5,7 @@ use robnet_coin::CutFamily;
 
 use super::Lp;
 use crate::engine::Row;
+use crate::tolerance::lp::CUT_SAFETY;
 use crate::{Error, Monitor};
 
 /// Cgl cannot be interrupted, so it only sees LPs that it handles in a fraction of a second.
@@ -12,14 +13,16 @@ const MOST_ENTRIES: usize = 200_000;
 const MOST_ZERO_HALF_COLUMNS: usize = 1500;
 /// The widest range of coefficients, in binary places, in the LP and in a cut.
 const WIDEST_RANGE: i32 = 17;
-/// Cuts with fractional coefficients are loosened by this share of their terms.
-const SAFETY: f64 = 1e-8;
 
 impl Lp {
     /// Cuts against the optimum just found. They hold within the current bounds.
     pub(in crate::engine) fn generic_cuts(&mut self, monitor: &Monitor) -> Result<Vec<Row>, Error> {
         let entries: usize = self.rows.iter().map(|row| row.terms().len()).sum();
-        if self.stale || entries > MOST_ENTRIES || self.scaling.widest_range(&[], self.rows.iter()) > WIDEST_RANGE {
+        if self.stale
+            || self.is_repaired
+            || entries > MOST_ENTRIES
+            || self.scaling.widest_range(&[], self.rows.iter()) > WIDEST_RANGE
+        {
             return Ok(Vec::new());
         }
         let integer: Vec<bool> = self.loaded_vars.iter().map(|&var| self.columns[var].integer).collect();
@@ -55,7 +58,7 @@ impl Lp {
         let [lower, upper] = [(lower, -1.0), (upper, 1.0)].map(|(side, outwards)| match side {
             _ if side.abs() > 1e15 => outwards * f64::INFINITY,
             _ if whole && side.fract() == 0.0 => side,
-            _ => side + outwards * SAFETY * (largest + side.abs()),
+            _ => side + outwards * CUT_SAFETY * (largest + side.abs()),
         });
         let terms =
             entries.map(|(slot, value)| (self.loaded_vars[slot], value / self.scaling.unit(self.loaded_vars[slot])));

@@ -7,9 +7,8 @@ use crate::Error;
 use crate::engine::Var;
 use crate::engine::model::first_vars;
 use crate::engine::scaling::scaled_range;
+use crate::tolerance::lp::NEGLIGIBLE_ENTRY;
 
-/// Scaled coefficients below this only disturb the factorisation. Bounds are computed with them all the same.
-const NEGLIGIBLE: f64 = 1e-13;
 /// Freezing costs a reload, which pays once this many columns, and a quarter of all, can go.
 const LEAST_FROZEN: usize = 16;
 
@@ -36,12 +35,15 @@ impl Lp {
             self.reload(basis.as_ref())?;
         }
         if std::mem::take(&mut self.costs_changed) {
-            for (slot, cost) in self.rescale_costs().into_iter().enumerate() {
-                self.simplex.set_cost(slot, cost)?;
-            }
+            self.send_costs()?;
         }
         self.send_new_rows()?;
         Ok(true)
+    }
+
+    /// The least that Clp needs for the matrix, its copies and its work arrays.
+    pub(super) fn bytes_in_clp(&self) -> usize {
+        36 * self.rows.iter().map(|row| row.terms().len()).sum::<usize>() + 120 * (self.rows.len() + self.columns.len())
     }
 
     /// Builds Clp's copy anew, in fresh units, at `basis` or else at the basis of all slacks.
@@ -64,6 +66,14 @@ impl Lp {
         self.send_new_rows()?;
         (self.stale, self.costs_changed) = (false, false);
         basis.map_or(Ok(()), |basis| self.send_basis(basis))
+    }
+
+    pub(super) fn send_costs(&mut self) -> Result<(), Error> {
+        Ok(self
+            .rescale_costs()
+            .into_iter()
+            .enumerate()
+            .try_for_each(|(slot, cost)| self.simplex.set_cost(slot, cost))?)
     }
 
     /// Chooses the unit of the objective, and returns the cost of each of Clp's columns.
@@ -103,24 +113,24 @@ impl Lp {
                 Some((self.slots[var]? as usize, self.scaling.scaled_coefficient(var, coefficient, unit)))
             });
             let [lower, upper] = self.scaled_sides(number);
-            batch.push(entries.filter(|entry| entry.1.abs() >= NEGLIGIBLE), lower, upper);
+            batch.push(entries.filter(|entry| entry.1.abs() >= NEGLIGIBLE_ENTRY), lower, upper);
         }
         batch
     }
 
-    /// The LP of the least total violation. Its duals prove infeasibility where Clp gives no usable ray.
-    pub(super) fn elastic_copy(&self) -> Result<Simplex, Error> {
+    /// Clp's LP without its costs, and with a column of this `cost` for each row and each of the `signs`.
+    pub(super) fn copy_with_slacks(&self, signs: &[f64], cost: f64) -> Result<Simplex, Error> {
         let (mut columns, mut slacks) = (Batch::default(), Batch::default());
         for [lower, upper] in self.loaded_vars.iter().map(|&var| self.scaled_bounds(var)) {
             columns.push([], lower, upper);
         }
-        for (row, sign) in itertools::iproduct!(0..self.rows.len(), [1.0, -1.0]) {
+        for (row, &sign) in itertools::iproduct!(0..self.rows.len(), signs) {
             slacks.push([(row, sign)], 0.0, f64::INFINITY);
         }
         let mut simplex = Simplex::new()?;
         simplex.add_columns(&columns, &vec![0.0; columns.len()])?;
         simplex.add_rows(&self.scaled_rows(0))?;
-        simplex.add_columns(&slacks, &vec![1.0; slacks.len()])?;
+        simplex.add_columns(&slacks, &vec![cost; slacks.len()])?;
         Ok(simplex)
     }
 
@@ -153,7 +163,7 @@ impl Lp {
         if self.load()? { self.send_basis(basis) } else { Ok(()) }
     }
 
-    fn send_basis(&mut self, basis: &Basis) -> Result<(), Error> {
+    pub(super) fn send_basis(&mut self, basis: &Basis) -> Result<(), Error> {
         let columns = self.loaded_vars.iter().map(|var| basis.columns.get(var.index()).unwrap_or(&Standing::AtLower));
         let rows = (0..self.rows.len()).map(|row| basis.rows.get(row).unwrap_or(&Standing::Basic));
         Ok(self.simplex.set_basis(&columns.chain(rows).copied().collect::<Vec<_>>())?)

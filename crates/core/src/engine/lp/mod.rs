@@ -3,6 +3,8 @@
 mod certificate;
 mod generic_cuts;
 mod load;
+mod rational;
+mod refinement;
 mod solve;
 
 use robnet_coin::{Simplex, Standing};
@@ -11,10 +13,10 @@ use super::model::Column;
 use super::row::check_bounds;
 use super::scaling::Scaling;
 use super::{Model, Row, Var};
-use crate::{Error, Monitor};
+use crate::{Error, Monitor, Statistics};
 
 pub(super) use certificate::Bound;
-pub(super) use solve::{Effort, TIGHT_TOLERANCE, TOLERANCE, Verdict};
+pub(super) use solve::{Effort, Verdict};
 
 /// How the solve of an [`Lp`] ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -86,11 +88,18 @@ pub struct Lp {
 
     values: Vec<f64>,
     reduced_costs: Vec<f64>,
+    /// The size of the terms of each reduced cost.
+    cost_terms: Vec<f64>,
     duals: Vec<f64>,
     objective: f64,
     bound: Bound,
     earlier_iterations: u64,
     retries: u64,
+    refinements: u64,
+    rational_solves: u64,
+    /// Whether the results come from a repair, so that Clp's own do not match them.
+    is_repaired: bool,
+    is_beyond_rationals: bool,
 }
 
 impl Lp {
@@ -122,11 +131,16 @@ impl Lp {
             rows_until_rescaling: 0,
             values: vec![0.0; count],
             reduced_costs: vec![0.0; count],
+            cost_terms: Vec::new(),
             duals: Vec::new(),
             objective: f64::NEG_INFINITY,
             bound: Bound::NONE,
             earlier_iterations: 0,
             retries: 0,
+            refinements: 0,
+            rational_solves: 0,
+            is_repaired: false,
+            is_beyond_rationals: false,
         })
     }
 
@@ -222,10 +236,20 @@ impl Lp {
         self.admit(sent);
     }
 
-    /// Solves from the last basis. Fails on a bad number given since the last solve, and on numerical
-    /// trouble that other methods and a fresh start do not cure.
+    /// Solves from the last basis, and confirms the status on the model's own numbers. Fails on a bad number given
+    /// since the last solve, and with [`Error::SolverFailed`] if no repair leads to a status that can be confirmed.
     pub fn solve(&mut self, monitor: &Monitor) -> Result<LpStatus, Error> {
-        match self.optimise(Effort { check_point: true, ..Effort::default() }, monitor)? {
+        self.solve_with(Effort { check_point: true, ..Effort::default() }, monitor)
+    }
+
+    /// Like [`solve`](Self::solve), but an optimal point is only as good as Clp's tolerances. The duals and the
+    /// [`bound`](Self::bound) are valid all the same, which is what the rounds of a cut loop need.
+    pub fn solve_for_bound(&mut self, monitor: &Monitor) -> Result<LpStatus, Error> {
+        self.solve_with(Effort::default(), monitor)
+    }
+
+    fn solve_with(&mut self, effort: Effort, monitor: &Monitor) -> Result<LpStatus, Error> {
+        match self.optimise(effort, monitor)? {
             Verdict::Optimal => Ok(LpStatus::Optimal),
             Verdict::Infeasible | Verdict::CutOff => Ok(LpStatus::Infeasible),
             Verdict::Unbounded => Ok(LpStatus::Unbounded),
@@ -282,8 +306,20 @@ impl Lp {
         &self.scaling
     }
 
-    pub(super) fn retries(&self) -> u64 {
-        self.retries
+    /// The least that one unit of a variable costs, if it costs anything.
+    pub(super) fn smallest_cost(&self) -> f64 {
+        self.smallest_cost
+    }
+
+    /// Adds the iterations, and the repairs if there were any, to `statistics`.
+    pub fn count_work(&self, statistics: &mut Statistics) {
+        statistics.count("lp_iterations", self.iterations());
+        let repairs = [
+            ("lp_retries", self.retries),
+            ("lp_refinements", self.refinements),
+            ("lp_rational_solves", self.rational_solves),
+        ];
+        repairs.into_iter().filter(|(_, count)| *count > 0).for_each(|(name, count)| statistics.count(name, count));
     }
 }
 

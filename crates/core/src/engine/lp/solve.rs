@@ -3,17 +3,10 @@
 use robnet_coin::{SimplexOptions, SimplexStatus};
 
 use super::Lp;
-use crate::engine::Var;
+use crate::engine::model::{Column, first_vars};
+use crate::engine::{Model, Row, Var};
+use crate::tolerance::lp::{SIMPLEX, SIMPLEX_TIGHT, UNREPAIRED};
 use crate::{Error, Monitor};
-
-/// The usual feasibility tolerance, in scaled units.
-pub(in crate::engine) const TOLERANCE: f64 = 1e-7;
-/// The tolerance for the last digits of a solution.
-pub(in crate::engine) const TIGHT_TOLERANCE: f64 = 1e-10;
-/// A solve counts as accurate if its bound is this close to its objective, relative to the terms of the bound.
-const ACCURACY_IN_NOISES: f64 = 1e6;
-/// A point counts as feasible if it breaks no row by more than this many tolerances.
-const FEASIBILITY_MARGIN: f64 = 100.0;
 
 /// What a checked solve established.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -31,14 +24,19 @@ pub(in crate::engine) enum Verdict {
 pub(in crate::engine) struct Effort {
     pub cutoff: f64,
     pub tolerance: f64,
-    /// Whether to check an optimal point against the rows. The search needs only a valid bound.
+    /// Whether an optimal point must satisfy the rows and meet the bound. The search mostly needs only a valid bound.
     pub check_point: bool,
 }
 
 impl Default for Effort {
     fn default() -> Self {
-        Self { cutoff: f64::INFINITY, tolerance: TOLERANCE, check_point: false }
+        Self { cutoff: f64::INFINITY, tolerance: SIMPLEX, check_point: false }
     }
+}
+
+impl Effort {
+    pub const TIGHT: Self = Self { cutoff: f64::INFINITY, tolerance: SIMPLEX_TIGHT, check_point: false };
+    pub const CONFIRMING: Self = Self { check_point: true, ..Self::TIGHT };
 }
 
 /// The ways to solve, in the order in which they are tried.
@@ -57,50 +55,120 @@ impl Lp {
         if monitor.should_stop() {
             return Ok(Verdict::Stopped);
         }
+        if self.loaded_vars.is_empty() && !monitor.affords(self.bytes_in_clp()) {
+            return Ok(Verdict::Stopped);
+        }
         if !self.load()? {
             return Ok(Verdict::Infeasible);
         }
-        let mut elastic_tried = false;
+        let is_done = if effort.check_point { Self::is_confirmed } else { Self::is_accurate };
+        let rational_turn = if effort.check_point && self.is_small_and_wide() { Quick } else { Careful };
         for attempt in [Quick, Careful, Primal, DualFromScratch, PrimalFromScratch] {
             self.retries += u64::from(attempt == Primal);
-            if matches!(attempt, DualFromScratch | PrimalFromScratch) {
-                self.reload(None)?;
+            match attempt {
+                // Variables that have been fixed since no longer have a say in the unit of the objective.
+                Careful => self.send_costs()?,
+                DualFromScratch | PrimalFromScratch => self.reload(None)?,
+                Quick | Primal => {}
             }
             let options = self.options_for(attempt, effort);
             let status = self.simplex.solve(&options, &|| monitor.should_stop())?;
-            self.primal_feasible = status == SimplexStatus::Optimal;
+            (self.primal_feasible, self.is_repaired) = (status == SimplexStatus::Optimal, false);
             if status == SimplexStatus::Stopped || (status != SimplexStatus::Optimal && monitor.should_stop()) {
                 return Ok(Verdict::Stopped);
             }
+            if attempt == Quick
+                && rational_turn == Quick
+                && let Some(verdict) = self.finish_rationally(monitor)?
+            {
+                return Ok(verdict);
+            }
+
             self.read_solution();
-            let accurate =
-                self.objective - self.bound.value <= ACCURACY_IN_NOISES * self.bound.noise + TOLERANCE * self.cost_unit;
-            // A weak bound is still valid, and after the primal method as good as Clp will make it.
-            let is_last = attempt == PrimalFromScratch || (attempt == Primal && !effort.check_point);
-            let usable = accurate || (is_last && self.bound.value.is_finite());
-            match status {
-                SimplexStatus::Optimal if usable && (!effort.check_point || self.point_is_feasible()) => {
-                    return Ok(Verdict::Optimal);
-                }
-                _ if self.bound.value >= effort.cutoff => return Ok(Verdict::CutOff),
-                SimplexStatus::Unbounded if attempt == PrimalFromScratch => return Ok(Verdict::Unbounded),
+            let mut verdict = match status {
+                SimplexStatus::Optimal if is_done(self) => Some(Verdict::Optimal),
+                _ if self.bound.sure() >= effort.cutoff => Some(Verdict::CutOff),
+                SimplexStatus::Optimal if effort.check_point || attempt != Quick => self.refine(is_done, monitor)?,
                 SimplexStatus::Infeasible | SimplexStatus::Failed => {
                     let ray = self.simplex.infeasibility_ray().to_vec();
-                    let try_elastic = attempt != Quick && !std::mem::replace(&mut elastic_tried, true);
-                    if self.is_refuted_by(&ray) || (try_elastic && self.is_refuted_elastically(monitor)?) {
-                        return Ok(Verdict::Infeasible);
-                    }
+                    self.is_refuted_by(&ray).then_some(Verdict::Infeasible)
                 }
-                _ => {}
+                _ => None,
+            };
+            if verdict.is_none() && attempt == Careful && rational_turn == Careful {
+                verdict = self.finish_rationally(monitor)?;
+            }
+            if verdict.is_none() && attempt != Quick {
+                verdict = self.last_resort(status, attempt, effort, monitor)?;
+            }
+            if let Some(verdict) = verdict {
+                return Ok(verdict);
             }
         }
         Ok(if monitor.should_stop() { Verdict::Stopped } else { Verdict::Failed })
     }
 
+    /// What can be made of a `status` that neither its own certificate nor a repair has borne out.
+    fn last_resort(
+        &mut self,
+        status: SimplexStatus,
+        attempt: Attempt,
+        effort: Effort,
+        monitor: &Monitor,
+    ) -> Result<Option<Verdict>, Error> {
+        Ok(match status {
+            SimplexStatus::Optimal if effort.check_point => self.is_nearly_confirmed().then_some(Verdict::Optimal),
+            // A weak bound is still valid, and after the primal method as good as Clp will make it.
+            SimplexStatus::Optimal => {
+                (attempt != Attempt::Careful && self.bound.value.is_finite()).then_some(Verdict::Optimal)
+            }
+            SimplexStatus::Infeasible | SimplexStatus::Failed if attempt != Attempt::Primal => {
+                self.is_refuted_elastically(monitor)?.then_some(Verdict::Infeasible)
+            }
+            SimplexStatus::Unbounded if self.has_falling_ray(monitor)? => {
+                let costless = self.columns.iter().map(|column| Column { cost: 0.0, ..*column }).collect();
+                match Self::confirmed(costless, self.rows.clone(), monitor)?.0 {
+                    Verdict::Optimal => Some(Verdict::Unbounded),
+                    verdict => Some(verdict).filter(|&verdict| verdict == Verdict::Infeasible),
+                }
+            }
+            _ => None,
+        })
+    }
+
+    fn confirmed(columns: Vec<Column>, rows: Vec<Row>, monitor: &Monitor) -> Result<(Verdict, Self), Error> {
+        let mut lp = Self::new(&Model { columns, rows, ..Model::default() })?;
+        Ok((lp.optimise(Effort::CONFIRMING, monitor)?, lp))
+    }
+
+    /// Whether the objective falls along some direction that no bound and no row ends.
+    fn has_falling_ray(&self, monitor: &Monitor) -> Result<bool, Error> {
+        let opening = |(var, column): (Var, &Column)| {
+            let reach = |end: f64| if end.is_finite() { 0.0 } else { self.scaling.unit(var).copysign(end) };
+            Column::continuous(column.cost, reach(column.lower), reach(column.upper))
+        };
+        let columns: Vec<Column> = first_vars(self.columns.len()).zip(&self.columns).map(opening).collect();
+        if columns.iter().all(|column| column.cost == 0.0 || column.lower == column.upper) {
+            return Ok(false);
+        }
+        let homogeneous = |row: &Row| {
+            let mut row = row.clone();
+            [row.lower, row.upper] = row.bounds().map(|side| if side.is_finite() { 0.0 } else { side });
+            row
+        };
+        let (verdict, ray) = Self::confirmed(columns, self.rows.iter().map(homogeneous).collect(), monitor)?;
+        let mass: f64 = ray.columns.iter().zip(&ray.values).map(|(column, value)| (column.cost * value).abs()).sum();
+        Ok(verdict == Verdict::Optimal && ray.objective < -UNREPAIRED * mass)
+    }
+
+    /// Clp can cycle; a solve that needs this many iterations is not going to end.
+    pub(super) fn iteration_limit(&self) -> usize {
+        20_000 + 200 * (self.rows.len() + self.loaded_vars.len())
+    }
+
     fn options_for(&self, attempt: Attempt, effort: Effort) -> SimplexOptions {
         let mut options = SimplexOptions::default();
-        // Clp can cycle; a solve that needs this many iterations is not going to end.
-        options.iteration_limit = 20_000 + 200 * (self.rows.len() + self.loaded_vars.len());
+        options.iteration_limit = self.iteration_limit();
         options.primal = matches!(attempt, Attempt::Primal | Attempt::PrimalFromScratch);
         match attempt {
             Attempt::Quick => {
@@ -117,15 +185,10 @@ impl Lp {
         options
     }
 
-    fn point_is_feasible(&self) -> bool {
-        let mut rows = self.rows.iter().zip(&self.loaded_rows);
-        rows.all(|(row, loaded)| row.violation(&self.values) <= FEASIBILITY_MARGIN * TOLERANCE * loaded.unit)
-    }
-
+    /// The duals of the LP of least total violation prove infeasibility where Clp gives no usable ray.
     fn is_refuted_elastically(&mut self, monitor: &Monitor) -> Result<bool, Error> {
-        let mut elastic = self.elastic_copy()?;
-        let mut options = self.options_for(Attempt::Careful, Effort::default());
-        options.tolerance = TOLERANCE / 1000.0;
+        let mut elastic = self.copy_with_slacks(&[1.0, -1.0], 1.0)?;
+        let options = self.options_for(Attempt::Careful, Effort::TIGHT);
         elastic.solve(&options, &|| monitor.should_stop())?;
         self.earlier_iterations += elastic.iterations();
         Ok(self.is_refuted_by(elastic.duals()))
@@ -142,7 +205,7 @@ impl Lp {
     ) -> Result<Vec<[f64; 2]>, Error> {
         let columns: Option<Vec<(usize, f64)>> =
             candidates.iter().map(|&var| Some((self.slots[var]? as usize, self.values[var]))).collect();
-        let Some(columns) = columns.filter(|_| !self.stale) else { return Ok(Vec::new()) };
+        let Some(columns) = columns.filter(|_| !self.stale && !self.is_repaired) else { return Ok(Vec::new()) };
         let mut options = self.options_for(Attempt::Quick, Effort { cutoff, ..Effort::default() });
         options.iteration_limit = iteration_limit;
         let rises = self.simplex.probe(&columns, &options, &|| monitor.should_stop())?;

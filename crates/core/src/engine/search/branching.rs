@@ -11,9 +11,8 @@ use crate::engine::problem::Split;
 use crate::engine::pseudocosts::Rounding;
 use crate::engine::tree::Child;
 use crate::engine::{Branching, Problem, Var};
+use crate::tolerance::lp::INTEGRALITY;
 
-/// A value this close to an integer counts as that integer.
-const INTEGRALITY_TOLERANCE: f64 = 1e-6;
 /// The best candidates by pseudocost, among which strong branching tries the unreliable ones.
 const SHORTLIST: usize = 10;
 /// Strong branching may spend this many iterations, and beyond them half as many as all other solves.
@@ -22,7 +21,7 @@ const FREE_PROBE_ITERATIONS: u64 = 5000;
 fn is_fractional(value: f64) -> bool {
     // A cast is much cheaper than `round` on processors without a rounding instruction.
     let fraction = (value - value as i64 as f64).abs();
-    fraction > INTEGRALITY_TOLERANCE && fraction < 1.0 - INTEGRALITY_TOLERANCE
+    fraction > INTEGRALITY && fraction < 1.0 - INTEGRALITY
 }
 
 struct Candidate {

@@ -8,8 +8,6 @@ mod separation;
 use super::{Model, Problem, Row, Settings};
 use crate::{Error, Monitor, Outcome};
 
-pub(super) use separation::FEASIBILITY_TOLERANCE;
-
 /// A branch-and-cut search for solutions of type `S`, with what is known before it starts.
 #[derive(Debug)]
 #[must_use]
@@ -96,7 +94,8 @@ impl<'a, S> Search<'a, S> {
         monitor: &Monitor,
     ) -> Result<Option<Report<S>>, Error> {
         self.check()?;
-        run::Run::new(self, problem, monitor)?.finish()
+        let model = self.model.tightened();
+        run::Run::new(Search { model: &model, ..self }, problem, monitor)?.finish()
     }
 
     pub(super) fn check(&self) -> Result<(), Error> {

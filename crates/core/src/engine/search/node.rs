@@ -5,16 +5,19 @@ use super::separation::{Finding, Objection};
 use crate::engine::Problem;
 use crate::engine::completion::{Completion, complete};
 use crate::engine::domain::Change;
-use crate::engine::lp::{Bound, Effort, TIGHT_TOLERANCE, TOLERANCE, Verdict};
+use crate::engine::lp::{Bound, Effort, Verdict};
 use crate::engine::pool::CutId;
 use crate::engine::pseudocosts::Rounding;
 use crate::engine::tree::Child;
+use crate::tolerance::lp::{SIMPLEX_TIGHT, SUMMATION};
 use crate::{Error, OPTIMALITY_TOLERANCE};
 
 /// The rounds over which progress is measured, at the root and elsewhere.
 const ROOT_PATIENCE: usize = 10;
 const NODE_PATIENCE: usize = 2;
 const GENERIC_ROUNDS: usize = 12;
+/// The rounds in which separators may add rows that a confirmed point breaks in its last digits.
+const FINEST_ROUNDS: usize = 50;
 /// After this many failed LPs, branching is unlikely to lead to better ones.
 const MOST_FAILURES: u64 = 1000;
 
@@ -39,7 +42,8 @@ enum Step {
 struct Progress {
     /// The LP value at each fractional point.
     objectives: Vec<f64>,
-    tolerance: f64,
+    effort: Effort,
+    finest_rounds: usize,
     stabilising: bool,
     generic_rounds: usize,
 }
@@ -48,17 +52,21 @@ impl<P: Problem> Run<'_, P> {
     /// Runs the cut loop of the node whose bounds are in the domain, which came about by `rounding`.
     pub(super) fn solve_node(&mut self, rounding: Option<Rounding>) -> Result<Fate, Error> {
         let at_root = self.domain.depth == 0;
-        let generic = at_root && self.settings.generic_cuts && self.separators.iter().all(|separator| !separator.outer);
+        let generic = at_root
+            && self.settings.generic_cuts
+            && self.separators.iter().all(|separator| !separator.outer)
+            && self.model.has_coarse_rows();
         let mut progress = Progress {
             objectives: Vec::new(),
-            tolerance: TOLERANCE,
+            effort: Effort::default(),
+            finest_rounds: FINEST_ROUNDS,
             stabilising: at_root && self.settings.in_out > 0.0,
             generic_rounds: if generic { GENERIC_ROUNDS } else { 0 },
         };
         let mut purged_at = f64::NEG_INFINITY;
         self.round = 0;
         let (fate, objective) = loop {
-            let verdict = self.solve_lp(progress.tolerance)?;
+            let verdict = self.solve_lp(progress.effort)?;
             let objective = self.relaxation.lp.objective();
             let step = match verdict {
                 Verdict::Optimal => self.examine_point(&mut progress)?,
@@ -87,7 +95,7 @@ impl<P: Problem> Run<'_, P> {
         Ok(fate)
     }
 
-    fn solve_lp(&mut self, tolerance: f64) -> Result<Verdict, Error> {
+    fn solve_lp(&mut self, effort: Effort) -> Result<Verdict, Error> {
         let (lp, domain) = (&mut self.relaxation.lp, &mut self.domain);
         domain.send_to(lp);
         if std::mem::take(&mut domain.global_changed) {
@@ -96,7 +104,8 @@ impl<P: Problem> Run<'_, P> {
         // The root is solved to the end, since its point and reduced costs are kept.
         let cutoff = if domain.depth == 0 { f64::INFINITY } else { self.incumbent.limit(domain.bound.noise) };
         self.counters.lp_solves += 1;
-        let verdict = lp.optimise(Effort { cutoff, tolerance, check_point: false }, self.monitor)?;
+        let verdict = lp.optimise(Effort { cutoff, ..effort }, self.monitor)?;
+        self.incumbent.smallest_cost = lp.smallest_cost();
         if verdict == Verdict::Optimal {
             domain.bound = domain.bound.max(lp.proven_bound());
             self.relaxation.grow_older();
@@ -134,21 +143,19 @@ impl<P: Problem> Run<'_, P> {
             let finding = self.judge(&point)?;
             let passed = finding.is_empty() && !self.monitor.should_stop();
             if self.relaxation.activate_best(finding.cuts) == 0 {
-                let bound = Bound { value: self.model.objective(&point), ..self.domain.bound };
-                return Ok(if passed && !self.is_left_unproved(bound) { Fate::Closed } else { Fate::Abandoned });
+                let value = self.model.objective(&point);
+                self.domain.bound = self.domain.bound.max(Bound { value, noise: SUMMATION * value.abs() });
+                return Ok(if self.is_pruned() || (passed && !self.integers.is_empty()) {
+                    Fate::Closed
+                } else {
+                    Fate::Abandoned
+                });
             }
         }
     }
 
     fn is_pruned(&self) -> bool {
         self.incumbent.prunes(self.domain.bound)
-    }
-
-    /// With no integer variable only the LP's `bound` vouches for a point, so it must not be further below the
-    /// incumbent than the LP's tolerance can explain.
-    fn is_left_unproved(&self, bound: Bound) -> bool {
-        let target = self.incumbent.target();
-        self.integers.is_empty() && target - bound.value > 10.0 * TOLERANCE * target.abs() + bound.noise
     }
 
     /// Why the cut loop has to end at once, if it has to.
@@ -185,7 +192,10 @@ impl<P: Problem> Run<'_, P> {
             self.separate_average(&mut finding)?;
         }
         if finding.cuts.is_empty() {
-            self.separate_integral(&point, 2.0 * progress.tolerance, &mut finding)?;
+            let is_finest = progress.effort.check_point && progress.finest_rounds > 0;
+            progress.finest_rounds -= usize::from(is_finest);
+            let tolerance = if is_finest { 0.0 } else { 2.0 * progress.effort.tolerance };
+            self.separate_integral(&point, tolerance, &mut finding)?;
         }
         if let Some(end) = self.early_end() {
             return Ok(end);
@@ -207,16 +217,27 @@ impl<P: Problem> Run<'_, P> {
                 return Ok(end);
             }
         }
-        if (accepted || objection != Objection::None) && progress.tolerance > TIGHT_TOLERANCE {
-            // The usual tolerance may be all that keeps the bound from the value of the solution.
-            progress.tolerance = TIGHT_TOLERANCE;
-            return Ok(Step::Add(Vec::new()));
+        let children = self.split_anywhere();
+        if accepted || objection != Objection::None {
+            // Clp's tolerances may be all that is wrong with the point, or all that keeps the bound from its value.
+            let (lp, limit) = (&self.relaxation.lp, self.incumbent.limit(0.0));
+            let may_settle = children.is_none() || lp.objective() + lp.proven_bound().noise >= limit;
+            let harder = match progress.effort {
+                Effort { tolerance, .. } if tolerance > SIMPLEX_TIGHT => Some(Effort::TIGHT),
+                Effort { check_point: false, .. } if may_settle => Some(Effort::CONFIRMING),
+                _ => None,
+            };
+            if let Some(effort) = harder {
+                progress.effort = effort;
+                return Ok(Step::Add(Vec::new()));
+            }
         }
         // No row separates this point from the rest of the node, but branching does.
-        Ok(Step::End(match self.split_anywhere() {
+        Ok(Step::End(match children {
             Some(children) => Fate::Split(children),
             None if objection == Objection::Numerical => self.settle_leaf()?,
-            None if accepted && self.is_left_unproved(self.domain.bound) => Fate::Abandoned,
+            // With no integer variable, only the bound could vouch for the solution.
+            None if self.integers.is_empty() && objection == Objection::None => Fate::Abandoned,
             None => Fate::Closed,
         }))
     }
@@ -277,10 +298,13 @@ impl<P: Problem> Run<'_, P> {
             return;
         }
         for &var in &self.integers {
-            let (reduced_cost, [lower, upper]) = (lp.reduced_costs()[var], lp.bounds(var));
-            if reduced_cost.abs() * (upper - lower) > gap {
+            let [lower, upper] = lp.bounds(var);
+            if lp.reduced_costs()[var].abs() * (upper - lower) > gap {
+                let reduced_cost = lp.sure_reduced_cost(var);
                 let anchor = if reduced_cost > 0.0 { lower } else { upper };
-                self.domain.deduce(Change::by_reduced_cost(var, reduced_cost, anchor, gap));
+                if reduced_cost != 0.0 {
+                    self.domain.deduce(Change::by_reduced_cost(var, reduced_cost, anchor, gap));
+                }
             }
         }
     }

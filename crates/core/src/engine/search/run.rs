@@ -6,12 +6,12 @@ use crate::engine::domain::Change;
 use crate::engine::incumbent::Incumbent;
 use crate::engine::lp::Bound;
 use crate::engine::model::first_vars;
-use crate::engine::pool::Origin;
+use crate::engine::pool::{Origin, Pool};
 use crate::engine::pseudocosts::Pseudocosts;
 use crate::engine::relaxation::Relaxation;
 use crate::engine::tree::{Node, Tree};
 use crate::engine::{Domain, Model, Problem, Separator, Settings, Var};
-use crate::{Error, Monitor, Statistics};
+use crate::{Error, Monitor, Statistics, Status};
 
 /// Without an incumbent a plunge backtracks this often before it starts again from the best bound.
 const BLIND_BACKTRACKS: u32 = 50;
@@ -37,6 +37,10 @@ enum Ending {
     Unbounded,
 }
 
+fn node_memory(settings: &Settings, monitor: &Monitor) -> usize {
+    settings.node_memory.min(monitor.memory_left() / 2)
+}
+
 pub(super) struct Run<'a, P: Problem> {
     pub model: &'a Model,
     pub settings: &'a Settings,
@@ -53,7 +57,8 @@ pub(super) struct Run<'a, P: Problem> {
     /// The LPs that the current node has solved before its last.
     pub round: usize,
     pub core_point: Option<Vec<f64>>,
-    pub root: Option<(Root, Bound)>,
+    /// The LP of the root, its bound, and its reduced costs less their rounding errors.
+    pub root: Option<(Root, Bound, Vec<f64>)>,
     /// The incumbents of the current master, the best last; `None` when outer separators run inside the tree.
     pub master_points: Option<Vec<Vec<f64>>>,
     /// The bound known before this tree.
@@ -70,7 +75,7 @@ impl<'a, P: Problem> Run<'a, P> {
         for (solution, value) in starts {
             incumbent.offer(solution, value);
         }
-        let mut relaxation = Relaxation::new(model, settings)?;
+        let mut relaxation = Relaxation::new(model, settings, Pool::new(monitor.memory_left() / 4))?;
         for row in cuts {
             let id = relaxation.insert(row, Origin::Separator);
             relaxation.activate(id);
@@ -86,7 +91,7 @@ impl<'a, P: Problem> Run<'a, P> {
             relaxation,
             domain: Domain::new(model),
             incumbent,
-            tree: Tree::new(floor, settings.node_memory),
+            tree: Tree::new(floor, node_memory(settings, monitor)),
             pseudocosts: Pseudocosts::new(model.var_count()),
             counters: Counters { by_separator: vec![[0; 2]; separators.len()], ..Counters::default() },
             round: 0,
@@ -117,11 +122,12 @@ impl<'a, P: Problem> Run<'a, P> {
         self.monitor.report(self.incumbent.objective(), bound.min(self.incumbent.objective()));
         let statistics = self.statistics();
         self.incumbent.master_value = f64::INFINITY;
-        Ok(Some(Report {
-            outcome: self.incumbent.into_outcome(bound).with_statistics(statistics),
-            root: self.root.map(|(root, _)| root),
-            cuts: self.relaxation.recent_cuts(),
-        }))
+        let mut outcome = self.incumbent.into_outcome(bound).with_statistics(statistics);
+        let had_trouble = self.abandoned < f64::INFINITY || self.counters.lp_failures > 0;
+        if had_trouble && matches!(outcome.status, Status::Feasible | Status::Unknown) && !self.monitor.should_stop() {
+            outcome = outcome.with_reason("an LP of the search is too ill-conditioned for its bound to be confirmed");
+        }
+        Ok(Some(Report { outcome, root: self.root.map(|(root, ..)| root), cuts: self.relaxation.recent_cuts() }))
     }
 
     /// The bound of the whole search while a node of bound `current` is out of the tree.
@@ -174,7 +180,7 @@ impl<'a, P: Problem> Run<'a, P> {
             node.bound = self.domain.bound;
             match fate {
                 Fate::Closed => {}
-                Fate::Abandoned => self.abandoned = self.abandoned.min(node.bound.value - node.bound.noise),
+                Fate::Abandoned => self.abandoned = self.abandoned.min(node.bound.sure()),
                 Fate::Unbounded => return Ok(Ending::Unbounded),
                 Fate::Interrupted => {
                     self.tree.put_back(node);
@@ -228,10 +234,12 @@ impl<'a, P: Problem> Run<'a, P> {
 
     /// Narrows the global bounds by the reduced costs of the root, after the incumbent has improved.
     fn fix_by_root(&mut self) {
-        let Some((root, bound)) = self.root.as_ref().filter(|_| self.settings.reduced_cost_fixing) else { return };
+        let Some((root, bound, sure)) = self.root.as_ref().filter(|_| self.settings.reduced_cost_fixing) else {
+            return;
+        };
         let gap = self.incumbent.limit(bound.noise) - bound.value;
-        for &var in self.integers.iter().filter(|&&var| gap >= 0.0 && root.reduced_costs[var] != 0.0) {
-            let reduced_cost = root.reduced_costs[var];
+        for &var in self.integers.iter().filter(|&&var| gap >= 0.0 && sure[var] != 0.0) {
+            let reduced_cost = sure[var];
             let anchor = root.bounds[var][usize::from(reduced_cost < 0.0)];
             self.domain.deduce_globally(Change::by_reduced_cost(var, reduced_cost, anchor, gap));
         }
@@ -248,7 +256,8 @@ impl<'a, P: Problem> Run<'a, P> {
             duals: lp.duals()[..self.model.rows.len()].to_vec(),
             cuts: self.relaxation.binding_cuts(),
         };
-        self.root = Some((root, lp.proven_bound()));
+        let sure = first_vars(self.model.var_count()).map(|var| lp.sure_reduced_cost(var)).collect();
+        self.root = Some((root, lp.proven_bound(), sure));
     }
 
     /// Shows the points of a solved master to the outer separators, and sets up the next master if one is needed.
@@ -264,7 +273,7 @@ impl<'a, P: Problem> Run<'a, P> {
         // Bounds were narrowed against the master's incumbent, which was no solution.
         self.domain = Domain::new(self.model);
         self.domain.cutoff = self.incumbent.cutoff();
-        self.tree = Tree::new(self.floor, self.settings.node_memory);
+        self.tree = Tree::new(self.floor, node_memory(self.settings, self.monitor));
         self.root = None;
 
         let shown = if self.settings.all_master_solutions { points.len() } else { 1 };
@@ -282,14 +291,13 @@ impl<'a, P: Problem> Run<'a, P> {
         let mut statistics = Statistics::default();
         statistics.count("nodes", counters.nodes);
         statistics.count("lp_solves", counters.lp_solves);
-        statistics.count("lp_iterations", lp.iterations());
+        lp.count_work(&mut statistics);
         statistics.count("cuts", counters.cuts);
         let occasional = [
             ("cuts_generic", counters.generic_cuts),
             ("cuts_from_pool", counters.pool_cuts),
             ("fixed_variables", self.domain.globally_fixed() as u64),
             ("incumbents", self.incumbent.improvements),
-            ("lp_retries", lp.retries()),
             ("lp_failures", counters.lp_failures),
             ("master_solves", counters.masters),
         ];
@@ -298,7 +306,7 @@ impl<'a, P: Problem> Run<'a, P> {
             statistics.count(&format!("calls_{}", separator.name), *calls);
             statistics.count(&format!("cuts_{}", separator.name), *cuts);
         }
-        if let Some((root, _)) = &self.root {
+        if let Some((root, ..)) = &self.root {
             statistics.set("root_bound", root.bound.min(self.incumbent.cutoff()));
         }
         statistics

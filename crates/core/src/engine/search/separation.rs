@@ -2,12 +2,10 @@
 
 use super::run::Run;
 use crate::Error;
-use crate::engine::context::{Harvest, LEAST_VIOLATION, Sight};
+use crate::engine::context::{Harvest, Sight};
 use crate::engine::pool::{CutId, Origin};
 use crate::engine::{Context, Problem, Row, Separate};
-
-/// A solution may break a row that has continuous variables by this many row units.
-pub(in crate::engine) const FEASIBILITY_TOLERANCE: f64 = 1e-6;
+use crate::tolerance::lp::{LEAST_VIOLATION, PRICED_POINT};
 
 /// Why an integral point is no solution, although no new row cuts it off.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default)]
@@ -128,9 +126,17 @@ impl<P: Problem> Run<'_, P> {
         Ok(())
     }
 
-    fn scan_pool(&mut self, tolerance: f64, finding: &mut Finding) {
+    /// Checks the pool against an `integral` point with its tolerance, or else against the LP's.
+    fn scan_pool(&mut self, integral: Option<(&[f64], f64)>, finding: &mut Finding) {
         let (lp, pool) = (&self.relaxation.lp, &mut self.relaxation.pool);
-        let violated = pool.violated(lp.values(), tolerance, lp.scaling(), self.settings.pool_age);
+        let is_broken = |row: &Row| match integral {
+            Some((point, tolerance)) => lp.scaling().breaks(row, point, tolerance),
+            None => {
+                let violation = row.violation(lp.values());
+                violation > 0.0 && violation > LEAST_VIOLATION * lp.scaling().row_unit(row)
+            }
+        };
+        let violated = pool.violated(is_broken, self.settings.pool_age);
         self.counters.pool_cuts += violated.len() as u64;
         finding.cuts.extend(violated);
     }
@@ -154,7 +160,7 @@ impl<P: Problem> Run<'_, P> {
     }
 
     pub(super) fn separate_fractional(&mut self, stabilising: bool, finding: &mut Finding) -> Result<(), Error> {
-        self.scan_pool(LEAST_VIOLATION, finding);
+        self.scan_pool(None, finding);
         let known = finding.cuts.len();
         if stabilising {
             self.separate_average(finding)?;
@@ -172,7 +178,7 @@ impl<P: Problem> Run<'_, P> {
         tolerance: f64,
         finding: &mut Finding,
     ) -> Result<(), Error> {
-        self.scan_pool(tolerance, finding);
+        self.scan_pool(Some((point, tolerance)), finding);
         self.run_separators(Some(point), Sight::Integral { tolerance }, self.master_points.is_none(), finding)
     }
 
@@ -190,7 +196,7 @@ impl<P: Problem> Run<'_, P> {
 
     fn objection_of(&self, row: &Row, point: &[f64]) -> Objection {
         let scaling = self.relaxation.lp.scaling();
-        match scaling.breaks(row, point, FEASIBILITY_TOLERANCE) {
+        match scaling.breaks(row, point, PRICED_POINT) {
             false => Objection::None,
             true if scaling.is_exact(row) => Objection::Exact,
             true => Objection::Numerical,
@@ -216,7 +222,7 @@ impl<P: Problem> Run<'_, P> {
     /// what speaks against it.
     pub(super) fn judge(&mut self, point: &[f64]) -> Result<Finding, Error> {
         let mut finding = Finding::default();
-        self.run_separators(Some(point), Sight::Proposed { tolerance: FEASIBILITY_TOLERANCE }, true, &mut finding)?;
+        self.run_separators(Some(point), Sight::Proposed { tolerance: PRICED_POINT }, true, &mut finding)?;
         // A separator that was cut short has certified nothing.
         let certified = !self.monitor.should_stop() || self.separators.iter().all(|separator| !separator.required);
         if finding.is_empty() && certified {
