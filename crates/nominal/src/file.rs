@@ -6,12 +6,15 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::nominal::{Element, Family, Graph, Node, Nominal};
+#[doc(hidden)]
+pub use crate::roster::Lists;
 use crate::set::{Constraint, FeasibleSet, Relation};
 
 /// Declares the serde struct of an instance that consists of a nominal problem and further keys.
 ///
 /// The three structs are the file, the problem's own top-level keys and its own keys of an element.
 /// An attribute of the file, such as `#[derive(schemars::JsonSchema)]`, also goes on the record of an element.
+/// The ids of the elements and the lists of required and excluded ones go into the [`Nominal`].
 /// Absent keys take their type's default, and defaults are not written. The file gets
 /// `read(self, supported) -> Result<(Nominal, Keys, Vec<ElementKeys>), Error>` and its inverse `write`.
 ///
@@ -50,7 +53,7 @@ macro_rules! instance_file {
         struct $own { $($own_key: $own_type),* }
 
         $crate::instance_file!(@serde $(#[$attribute])* struct FileElement {
-            cost: Option<f64>, profit: Option<f64>, deviation: f64, weight: Option<f64>, capacity: Option<f64>,
+            id: Option<$crate::file::Id>, cost: Option<f64>, profit: Option<f64>, deviation: f64, weight: Option<f64>, capacity: Option<f64>,
             $($(#[$own_attribute])* $own_key: $own_type,)*
         });
 
@@ -62,6 +65,10 @@ macro_rules! instance_file {
             directed: Option<bool>,
             source: Option<::robnet_core::NodeId>,
             target: Option<::robnet_core::NodeId>,
+            required_edges: Vec<::robnet_core::NodeId>,
+            excluded_edges: Vec<::robnet_core::NodeId>,
+            required_items: Vec<::robnet_core::NodeId>,
+            excluded_items: Vec<::robnet_core::NodeId>,
             items: Option<Vec<FileElement>>,
             rows: Option<Vec<$crate::file::DenseRow>>,
             nodes: Option<Vec<::robnet_core::network::NodeRecord<$crate::Node>>>,
@@ -73,26 +80,29 @@ macro_rules! instance_file {
                 self,
                 supported: &[$crate::Family],
             ) -> Result<($crate::Nominal, $keys, Vec<$own>), ::robnet_core::Error> {
-                let Self { nominal, count, capacity, directed, source, target, items, rows, nodes, edges, $($key),* } = self;
+                let Self { nominal, count, capacity, directed, source, target, items, rows, nodes, edges, required_edges, excluded_edges, required_items, excluded_items, $($key),* } = self;
+                let lists = $crate::file::Lists { edges: [required_edges, excluded_edges], items: [required_items, excluded_items] };
                 let keys = $crate::file::Keys { nominal, count, capacity, directed, source, target, items, rows, nodes, edges };
                 let mut own = Vec::new();
-                let keys = keys.map(|FileElement { cost, profit, deviation, weight, capacity, $($own_key),* }| {
+                let keys = keys.map(|FileElement { id, cost, profit, deviation, weight, capacity, $($own_key),* }| {
                     own.push($own { $($own_key),* });
-                    $crate::file::ElementKeys { cost, profit, deviation, weight, capacity }
+                    $crate::file::ElementKeys { id, cost, profit, deviation, weight, capacity }
                 });
-                Ok((keys.read(supported)?, $keys { $($key),* }, own))
+                Ok((lists.apply(keys.read(supported)?)?, $keys { $($key),* }, own))
             }
 
             fn write(nominal: &$crate::Nominal, keys: $keys, own: impl IntoIterator<Item = $own>) -> Self {
                 let mut own = own.into_iter();
+                let $crate::file::Lists { edges: [required_edges, excluded_edges], items: [required_items, excluded_items] } =
+                    $crate::file::Lists::of(nominal.roster());
                 let $crate::file::Keys { nominal, count, capacity, directed, source, target, items, rows, nodes, edges } =
                     $crate::file::Keys::write(nominal).map(|element| {
-                        let $crate::file::ElementKeys { cost, profit, deviation, weight, capacity } = element;
+                        let $crate::file::ElementKeys { id, cost, profit, deviation, weight, capacity } = element;
                         let $own { $($own_key),* } = own.next().unwrap_or_default();
-                        FileElement { cost, profit, deviation, weight, capacity, $($own_key),* }
+                        FileElement { id, cost, profit, deviation, weight, capacity, $($own_key),* }
                     });
                 let $keys { $($key),* } = keys;
-                Self { nominal, count, capacity, directed, source, target, items, rows, nodes, edges, $($key),* }
+                Self { nominal, count, capacity, directed, source, target, items, rows, nodes, edges, required_edges, excluded_edges, required_items, excluded_items, $($key),* }
             }
         }
     };
@@ -129,6 +139,37 @@ impl<'de> Deserialize<'de> for Whole {
     }
 }
 
+/// What an element has under `id`. Exports hold all sorts of things there; those name nothing, and are no error.
+#[doc(hidden)]
+#[derive(Clone, PartialEq, Serialize, JsonSchema)]
+#[schemars(inline)]
+pub struct Id(pub Option<NodeId>);
+
+impl Id {
+    pub fn of(id: Option<&NodeId>) -> Option<Self> {
+        id.map(|id| Self(Some(id.clone())))
+    }
+}
+
+impl<'de> Deserialize<'de> for Id {
+    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        #[derive(Deserialize)]
+        #[serde(untagged)]
+        enum Any {
+            Usable(NodeId),
+            Other(serde::de::IgnoredAny),
+        }
+        Ok(Self(if let Any::Usable(id) = Any::deserialize(input)? { Some(id) } else { None }))
+    }
+}
+
+impl Lists {
+    pub fn apply(self, nominal: Nominal) -> Result<Nominal, Error> {
+        let [required, excluded] = self.take(nominal.roster())?;
+        nominal.with_required(required)?.with_excluded(excluded)
+    }
+}
+
 #[doc(hidden)]
 #[derive(PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -140,6 +181,7 @@ pub struct DenseRow {
 
 #[doc(hidden)]
 pub struct ElementKeys {
+    pub id: Option<Id>,
     pub cost: Option<f64>,
     pub profit: Option<f64>,
     pub deviation: f64,
@@ -165,7 +207,11 @@ impl<E> Keys<E> {
     pub fn map<F>(self, mut convert: impl FnMut(E) -> F) -> Keys<F> {
         let Self { nominal, count, capacity, directed, source, target, items, rows, nodes, edges } = self;
         let items = items.map(|items| items.into_iter().map(&mut convert).collect());
-        let edge = |edge: EdgeRecord<E>| EdgeRecord::new(edge.source, edge.target, convert(edge.data));
+        let edge = |edge: EdgeRecord<E>| {
+            let mut converted = EdgeRecord::new(edge.source, edge.target, convert(edge.data));
+            converted.id = edge.id;
+            converted
+        };
         let edges = edges.map(|edges| edges.into_iter().map(edge).collect());
         Keys { nominal, count, capacity, directed, source, target, items, rows, nodes, edges }
     }
@@ -181,13 +227,18 @@ impl Keys<ElementKeys> {
         })?;
         family.require(supported)?;
         self.refuse_foreign_keys(family)?;
+        let ids: Option<Vec<Option<NodeId>>> =
+            self.items.as_ref().map(|items| items.iter().map(ElementKeys::id).collect());
         let items = |items: Option<Vec<ElementKeys>>| -> Result<Vec<Element>, Error> {
             let items = required(items, "items", family)?.into_iter().enumerate();
             items.map(|(index, item)| item.read(family, "items", index)).collect()
         };
         let graph = || {
             let edges = required(self.edges, "edges", family)?.into_iter().enumerate().map(|(index, edge)| {
-                Ok(EdgeRecord::new(edge.source, edge.target, edge.data.read(family, "edges", index)?))
+                let id = edge.id.or_else(|| edge.data.id());
+                let mut edge = EdgeRecord::new(edge.source, edge.target, edge.data.read(family, "edges", index)?);
+                edge.id = id;
+                Ok(edge)
             });
             let edges = edges.collect::<Result<Vec<_>, Error>>()?;
             let network = match self.nodes {
@@ -196,7 +247,7 @@ impl Keys<ElementKeys> {
             };
             network.map(|network| Graph { network, directed: self.directed.unwrap_or(false) })
         };
-        match family {
+        let nominal = match family {
             Family::Unconstrained => Nominal::unconstrained(items(self.items)?),
             Family::Selection => Nominal::selection(items(self.items)?, required(self.count, "count", family)?.0),
             Family::Knapsack => Nominal::knapsack(items(self.items)?, required(self.capacity, "capacity", family)?),
@@ -214,7 +265,8 @@ impl Keys<ElementKeys> {
             Family::SpanningTree => Nominal::spanning_tree(graph()?),
             Family::Assignment => Nominal::assignment(graph()?),
             Family::MinCostFlow => Nominal::min_cost_flow::<NodeId>(graph()?, []),
-        }
+        }?;
+        if let Some(ids) = ids { nominal.with_ids(ids) } else { Ok(nominal) }
     }
 
     fn refuse_foreign_keys(&self, family: Family) -> Result<(), Error> {
@@ -241,7 +293,7 @@ impl Keys<ElementKeys> {
         let (family, graph) = (nominal.family(), nominal.graph());
         let keys = Keys {
             nominal: Some(family),
-            count: (family == Family::Selection).then(|| nominal.set().cardinality().map(Whole)).flatten(),
+            count: (family == Family::Selection).then(|| nominal.whole.cardinality().map(Whole)).flatten(),
             capacity: None,
             directed: graph.map(|graph| graph.directed),
             source: None,
@@ -252,7 +304,10 @@ impl Keys<ElementKeys> {
             edges: graph.map(|graph| graph.network.edge_records()),
         };
         let mut keys = keys.map(|element| ElementKeys::write(element, family));
-        match (nominal.set(), graph) {
+        for (element, item) in keys.items.iter_mut().flatten().enumerate() {
+            item.id = Id::of(nominal.roster().id(element));
+        }
+        match (&nominal.whole, graph) {
             (FeasibleSet::Knapsack(knapsack), _) => keys.capacity = Some(knapsack.limit()),
             (FeasibleSet::Paths(paths), Some(graph)) => {
                 [keys.source, keys.target] =
@@ -273,6 +328,10 @@ fn required<T>(value: Option<T>, key: impl std::fmt::Display, family: Family) ->
 }
 
 impl ElementKeys {
+    fn id(&self) -> Option<NodeId> {
+        self.id.as_ref()?.0.clone()
+    }
+
     fn read(self, family: Family, list: &str, index: usize) -> Result<Element, Error> {
         let required = |value, key: &str| required(value, format_args!("{list}[{index}].{key}"), family);
         let element = match family {
@@ -288,7 +347,7 @@ impl ElementKeys {
     fn write(Element { cost, deviation, weight, capacity }: Element, family: Family) -> Self {
         let packed = family == Family::Knapsack;
         let (profit, weight) = (packed.then_some(0.0 - cost), packed.then_some(weight));
-        Self { cost: (!packed).then_some(cost), profit, deviation, weight, capacity }
+        Self { id: None, cost: (!packed).then_some(cost), profit, deviation, weight, capacity }
     }
 }
 

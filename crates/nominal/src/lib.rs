@@ -29,10 +29,12 @@ pub mod lp;
 pub mod matroid;
 mod nominal;
 pub mod recourse;
+mod roster;
 mod set;
 pub mod uncertainty;
 
 pub use nominal::{Element, Family, Graph, Node, Nominal};
+pub use roster::Roster;
 pub use set::{Assignments, Constraint, FeasibleSet, Knapsack, Paths, Program, Relation, indicator, members};
 
 /// Unlike `Iterator::sum`, this gives 0 and not -0 for no values.

@@ -2,15 +2,18 @@
 
 use std::fmt::{self, Display};
 
+use itertools::Itertools;
 use robnet_core::json::is_default;
-use robnet_core::network::{EdgeRecord, Network};
+use robnet_core::network::{EdgeRecord, IndexedGraph, Network};
 use robnet_core::petgraph::EdgeType;
-use robnet_core::petgraph::graph::{self, EdgeIndex, IndexType};
+use robnet_core::petgraph::graph::{self, EdgeIndex, IndexType, NodeIndex};
+use robnet_core::petgraph::visit::GraphProp;
 use robnet_core::{Error, NodeId, check};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::matroid::Bases;
+use crate::roster::{Narrator, Roster};
 use crate::set::{Assignments, Constraint, FeasibleSet, Knapsack, Paths, Program, Relation};
 
 /// The kinds of nominal problem; the key `nominal` of an instance.
@@ -113,7 +116,16 @@ impl Graph {
         graph: &graph::Graph<N, E, Ty, Ix>,
         element: impl FnMut(EdgeIndex<Ix>, &E) -> Element,
     ) -> Result<Self, Error> {
-        Ok(Self { network: Network::from_graph(graph, |_, _| Node::default(), element)?, directed: Ty::is_directed() })
+        Self::from_indexed(graph, element)
+    }
+
+    /// The same for a `&Graph` or a `&StableGraph`. [`Nominal::edge_indices`] gives the edge indices back.
+    pub fn from_indexed<G: IndexedGraph<Ix> + GraphProp, Ix: IndexType>(
+        graph: G,
+        element: impl FnMut(EdgeIndex<Ix>, &G::EdgeWeight) -> Element,
+    ) -> Result<Self, Error> {
+        let directed = graph.is_directed();
+        Ok(Self { network: Network::from_petgraph(graph, |_, _| Node::default(), element)?, directed })
     }
 
     /// Whether the edges are arcs.
@@ -138,7 +150,10 @@ enum Elements {
 pub struct Nominal {
     family: Family,
     elements: Elements,
-    set: FeasibleSet,
+    pub(crate) whole: FeasibleSet,
+    roster: Roster,
+    /// The solutions that obey the roster, if it fixes anything.
+    restricted: Option<FeasibleSet>,
 }
 
 impl Nominal {
@@ -236,11 +251,13 @@ impl Nominal {
         set: impl FnOnce(&[Element]) -> Result<FeasibleSet, Error>,
     ) -> Result<Self, Error> {
         let items: Vec<Element> = items.into_iter().collect();
-        Self { family, set: set(&items)?, elements: Elements::Items(items) }.checked()
+        let (whole, roster) = (set(&items)?, Roster::of_items(items.len()));
+        Self { family, whole, roster, restricted: None, elements: Elements::Items(items) }.checked()
     }
 
     fn of_graph(family: Family, graph: Graph, set: FeasibleSet) -> Result<Self, Error> {
-        Self { family, set, elements: Elements::Edges(Box::new(graph)) }.checked()
+        let roster = Roster::of_edges(&graph.network);
+        Self { family, whole: set, roster, restricted: None, elements: Elements::Edges(Box::new(graph)) }.checked()
     }
 
     fn checked(mut self) -> Result<Self, Error> {
@@ -265,6 +282,70 @@ impl Nominal {
         self.checked()
     }
 
+    /// Gives each item an id, or none. Edges get theirs with the graph.
+    pub fn with_ids(mut self, ids: impl IntoIterator<Item = Option<NodeId>>) -> Result<Self, Error> {
+        self.roster.set_ids(ids).map(|()| self)
+    }
+
+    /// Every solution must have these elements, each named by its id or else by its position. Fails for a path,
+    /// a flow and a linear program.
+    pub fn with_required(mut self, names: impl IntoIterator<Item = impl Into<NodeId>>) -> Result<Self, Error> {
+        self.roster.require(names, &self.whole)?;
+        Ok(self.restricted())
+    }
+
+    /// No solution may use these elements, named in the same way.
+    pub fn with_excluded(mut self, names: impl IntoIterator<Item = impl Into<NodeId>>) -> Result<Self, Error> {
+        self.roster.exclude(names)?;
+        Ok(self.restricted())
+    }
+
+    fn restricted(self) -> Self {
+        let set = || self.whole.without(self.roster.excluded()).with_all(self.roster.required());
+        Self { restricted: self.roster.is_fixed().then(set), ..self }
+    }
+
+    /// The ids of the elements, and those that are required or excluded.
+    pub fn roster(&self) -> &Roster {
+        &self.roster
+    }
+
+    fn narrator(&self) -> Narrator<'_, Node, Element> {
+        Narrator { roster: &self.roster, network: self.graph().map(Graph::network), set: &self.whole }
+    }
+
+    /// Why there is no solution, if the required and excluded elements alone show it.
+    pub fn contradiction(&self) -> Option<String> {
+        self.narrator().contradiction()
+    }
+
+    /// Why there is no solution, in the user's names, once a solve has found none.
+    pub fn why_infeasible(&self) -> String {
+        self.narrator().why_infeasible()
+    }
+
+    /// Like [`FeasibleSet::check`], and a fault is told in the user's names.
+    pub fn check(&self, chosen: &[usize]) -> Result<Vec<usize>, Error> {
+        self.set().check(chosen).map_err(|fault| self.narrator().explain(chosen, fault))
+    }
+
+    /// Fails with [`Error::Invalid`] if the list `key` has an element that does not exist.
+    pub fn check_known(&self, chosen: &[usize], key: &str) -> Result<(), Error> {
+        self.roster.check_known(chosen, key)
+    }
+
+    /// The `petgraph` indices of the `chosen` edges, in the graph that this problem was built from.
+    pub fn edge_indices<Ix: IndexType>(&self, chosen: &[usize]) -> Vec<EdgeIndex<Ix>> {
+        self.graph().iter().flat_map(|graph| chosen.iter().map(|&edge| graph.network.edge_index(edge))).collect()
+    }
+
+    /// The `petgraph` indices of the ends of the `chosen` edges, ascending.
+    pub fn node_indices<Ix: IndexType>(&self, chosen: &[usize]) -> Vec<NodeIndex<Ix>> {
+        let Some(Graph { network, .. }) = self.graph() else { return Vec::new() };
+        let ends = chosen.iter().filter_map(|&edge| network.ends().get(edge)).flatten();
+        ends.filter_map(|&end| network.id(end as usize).index()).sorted().dedup().collect()
+    }
+
     /// Passes if the family is one of `supported`.
     pub fn require_family(&self, supported: &[Family]) -> Result<(), Error> {
         self.family.require(supported)
@@ -275,9 +356,9 @@ impl Nominal {
         self.family
     }
 
-    /// The solutions.
+    /// The solutions that have the required elements and no excluded one.
     pub fn set(&self) -> &FeasibleSet {
-        &self.set
+        self.restricted.as_ref().unwrap_or(&self.whole)
     }
 
     /// The graph, if the elements are edges.
@@ -318,13 +399,13 @@ impl Nominal {
         self.elements().iter().map(|element| element.deviation).collect()
     }
 
-    /// A name for reports: the ends of an edge, or the number of an item.
+    /// A name for reports: the ends of an edge, or the id or number of an item.
     ///
     /// # Panics
     /// If there is no such edge.
     pub fn element_name(&self, element: usize) -> String {
         self.graph().map_or_else(
-            || element.to_string(),
+            || self.roster.reference(element).to_string(),
             |Graph { network, directed }| {
                 let names = network.ends()[element].map(|end| network.nodes()[end as usize].display_name());
                 names.join(if *directed { " → " } else { " – " })

@@ -70,14 +70,19 @@ pub fn constraints(set: &FeasibleSet) -> Vec<Constraint> {
     };
     match set {
         FeasibleSet::Unconstrained(_) => Vec::new(),
-        FeasibleSet::Knapsack(knapsack) => vec![knapsack.constraint()],
-        FeasibleSet::Binary(program) | FeasibleSet::Continuous(program) => program.constraints().to_vec(),
+        FeasibleSet::Knapsack(knapsack) => {
+            [knapsack.constraint()].into_iter().chain(knapsack.decided.constraints()).collect()
+        }
+        FeasibleSet::Binary(program) | FeasibleSet::Continuous(program) => {
+            program.constraints().iter().cloned().chain(program.decided.constraints()).collect()
+        }
         FeasibleSet::Paths(paths) => cycles::balances(paths),
         FeasibleSet::Assignments(assignments) => {
             let (size, cells) = (assignments.size(), assignments.cells().iter().enumerate());
             let mut entries =
                 cells.flat_map(|(cell, &[row, column])| [(row as usize, cell), (size + column as usize, cell)]);
-            counting(&mut std::iter::repeat_n(1, 2 * size), &mut entries)
+            let rows = counting(&mut std::iter::repeat_n(1, 2 * size), &mut entries);
+            rows.into_iter().chain(assignments.decided.constraints()).collect()
         }
         FeasibleSet::Bases(bases) => match &bases.kind {
             Kind::Partition { groups, capacities } => {

@@ -3,6 +3,7 @@
 mod exchange;
 mod near;
 mod overlap;
+mod restriction;
 
 use std::fmt;
 use std::sync::Arc;

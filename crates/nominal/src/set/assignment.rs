@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use robnet_core::{Monitor, Outcome, Sense};
 
-use super::{Pruning, indicator, total};
+use super::{Decided, Pruning, indicator, total};
 
 const NONE: usize = usize::MAX;
 
@@ -14,8 +14,9 @@ const NONE: usize = usize::MAX;
 pub struct Assignments {
     size: usize,
     cells: Vec<[u32; 2]>,
-    /// The cells, ordered by row.
+    /// The cells that are not excluded, ordered by row.
     by_row: Vec<usize>,
+    pub(crate) decided: Decided,
 }
 
 /// A cheapest assignment, and prices under which no cell has a negative reduced cost.
@@ -30,7 +31,25 @@ impl Assignments {
     pub(crate) fn new(size: usize, cells: Vec<[u32; 2]>) -> Self {
         let mut by_row: Vec<usize> = (0..cells.len()).collect();
         by_row.sort_by_key(|&cell| cells[cell][0]);
-        Self { size, cells, by_row }
+        Self { size, cells, by_row, decided: Decided::default() }
+    }
+
+    pub(super) fn exclude(&mut self, cells: &[usize]) {
+        let is_excluded = indicator(self.cells.len(), cells);
+        self.by_row.retain(|&cell| !is_excluded[cell]);
+        self.decided.excluded.extend(cells);
+    }
+
+    /// Excludes the rivals of these `cells`.
+    pub(super) fn require(&mut self, cells: &[usize]) {
+        let (mut claims, is_required) = (vec![[0; 2]; self.size], indicator(self.cells.len(), cells));
+        for (&cell, side) in itertools::iproduct!(cells, 0..2) {
+            claims[self.cells[cell][side] as usize][side] += 1;
+        }
+        let is_rival = |&cell: &usize| {
+            claims[self.row(cell)][0].max(claims[self.column(cell)][1]) > usize::from(is_required[cell])
+        };
+        self.exclude(&(0..self.cells.len()).filter(is_rival).collect::<Vec<_>>());
     }
 
     /// The permutation matrices of this `size`. Cell (i, j) is element `i * size + j`.
@@ -65,7 +84,7 @@ impl Assignments {
             }
         }
         if chosen.len() == self.size {
-            Ok(())
+            self.decided.check(chosen)
         } else {
             Err(format!("{} of {} rows are assigned", chosen.len(), self.size))
         }

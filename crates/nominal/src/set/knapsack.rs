@@ -7,7 +7,7 @@
 use itertools::Itertools;
 use robnet_core::{Monitor, Outcome, Sense};
 
-use super::{Constraint, Pruning, Relation, members, total};
+use super::{Constraint, Decided, Pruning, Relation, indicator, members, total};
 use crate::sum;
 
 /// The search gives up its proof when it has stored this many flips, or holds this many states.
@@ -22,6 +22,7 @@ pub struct Knapsack {
     weights: Vec<f64>,
     limit: f64,
     covers: bool,
+    pub(crate) decided: Decided,
 }
 
 /// The row `steps · y <= most`, whose coefficients are -1, 0 or 1.
@@ -35,12 +36,12 @@ pub(crate) struct CountRow {
 impl Knapsack {
     /// The subsets that weigh at most `capacity`.
     pub fn packing(weights: Vec<f64>, capacity: f64) -> Self {
-        Self { weights, limit: capacity, covers: false }
+        Self { weights, limit: capacity, covers: false, decided: Decided::default() }
     }
 
     /// The subsets that weigh at least `demand`.
     pub fn covering(weights: Vec<f64>, demand: f64) -> Self {
-        Self { weights, limit: demand, covers: true }
+        Self { weights, limit: demand, covers: true, decided: Decided::default() }
     }
 
     /// The weight of each item.
@@ -66,6 +67,7 @@ impl Knapsack {
     }
 
     pub(super) fn check(&self, chosen: &[usize]) -> Result<(), String> {
+        self.decided.check(chosen)?;
         let (weight, [least, most]) = (total(&self.weights, chosen), self.constraint().range());
         let fault = if self.covers { "below the demand" } else { "above the capacity" };
         (least..=most)
@@ -80,16 +82,25 @@ impl Knapsack {
             let step = count.map_or(0, |row| row.steps[index]);
             Item { index, cost: costs[index], weight: sign * self.weights[index], step }
         };
+        let Decided { required, excluded } = &self.decided;
+        let [is_required, is_excluded] = [required, excluded].map(|list| indicator(costs.len(), list));
+        let is_usable = |index: usize| costs[index].is_finite() && !is_excluded[index];
         let rows = Rows {
-            items: (0..costs.len()).filter(|&index| costs[index].is_finite()).map(item).collect(),
-            demand: sign * self.constraint().rhs,
-            most: count.map_or(0, |row| row.most),
+            items: (0..costs.len()).filter(|&index| is_usable(index) && !is_required[index]).map(item).collect(),
+            demand: sign * (self.constraint().rhs - total(&self.weights, required)),
+            most: count.map_or(0, |row| row.most - required.iter().map(|&index| row.steps[index]).sum::<i32>()),
         };
-        let Some(prices) = rows.best_prices() else { return Outcome::infeasible() };
-        let known_cost = count.map_or(f64::INFINITY, |row| total(costs, &row.known));
+        let Some(prices) = rows.best_prices().filter(|_| required.iter().all(|&index| is_usable(index))) else {
+            return Outcome::infeasible();
+        };
+        let paid = total(costs, required);
+        let known_cost = count.map_or(f64::INFINITY, |row| total(costs, &row.known) - paid);
         let (found, bound) = rows.search(&prices, known_cost, Pruning::new(costs), monitor);
-        let found = found.map(|taken| members(&taken).into_iter().map(|at| rows.items[at].index).collect());
-        match found.or_else(|| count.map(|row| row.known.clone())) {
+        let bound = bound + paid;
+        let chosen = |taken: Vec<bool>| {
+            members(&taken).into_iter().map(|at| rows.items[at].index).merge(required.iter().copied()).collect()
+        };
+        match found.map(chosen).or_else(|| count.map(|row| row.known.clone())) {
             Some(chosen) => {
                 let cost = total(costs, &chosen);
                 Outcome::bounded(chosen, cost, bound, Sense::Minimise)

@@ -4,6 +4,7 @@ mod assignment;
 mod knapsack;
 mod path;
 mod program;
+mod restriction;
 
 use robnet_core::lattice::Lattice;
 use robnet_core::{Error, Monitor, Outcome};
@@ -13,6 +14,7 @@ pub(crate) use knapsack::CountRow;
 pub use knapsack::Knapsack;
 pub use path::Paths;
 pub use program::{Constraint, Program, Relation};
+use restriction::Decided;
 
 use crate::matroid::Bases;
 use crate::sum;

@@ -7,7 +7,7 @@ use robnet_core::{Error, check};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::indicator;
+use super::{Decided, indicator};
 use crate::sum;
 
 /// How far a real vector may miss a row or a bound, relative to the size of its terms.
@@ -104,14 +104,16 @@ impl Constraint {
 /// Rows over elements that each lie between 0 and a capacity.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Program {
-    capacities: Vec<f64>,
+    pub(super) capacities: Vec<f64>,
     constraints: Vec<Constraint>,
+    pub(crate) decided: Decided,
 }
 
 impl Program {
     /// The program with these `capacities`, which may be infinite. Errors call the rows `key`.
     pub fn new(capacities: Vec<f64>, constraints: Vec<Constraint>, key: &str) -> Result<Self, Error> {
-        Ok(Self { constraints: Constraint::checked(constraints, capacities.len(), key)?, capacities })
+        let constraints = Constraint::checked(constraints, capacities.len(), key)?;
+        Ok(Self { capacities, constraints, decided: Decided::default() })
     }
 
     /// The upper bound of each element.
@@ -150,6 +152,7 @@ impl Program {
     }
 
     pub(super) fn check_subset(&self, chosen: &[usize]) -> Result<(), String> {
+        self.decided.check(chosen)?;
         let member = indicator(self.capacities.len(), chosen);
         self.check_rows(|element| f64::from(member[element]), SUBSET_TOLERANCE, 0.0)
     }
