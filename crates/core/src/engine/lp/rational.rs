@@ -71,7 +71,7 @@ struct Tableau<'a> {
     /// In the dual phase: the objective without the reduced costs that had the wrong sign.
     guide: Option<Form>,
     values: Vec<RBig>,
-    /// Basic variables that miss a bound by so little that it proves nothing, with no way to do better.
+    /// Variables that miss a bound for good, or gain without end, by so little that it proves nothing.
     tolerated: Vec<usize>,
     work: usize,
 }
@@ -197,19 +197,28 @@ impl<'a> Tableau<'a> {
         true
     }
 
-    /// The first variable whose move gains more than rounded numbers could explain, and whether it is to rise.
-    fn attractive(&self) -> Option<(usize, bool)> {
-        let is_matrix_whole = self.lp.rows.iter().flat_map(|row| row.terms()).all(|term| is_whole(term.1));
-        let cost = |var: usize| self.lp.columns.get(var).map_or(0.0, |column| column.cost);
-        let doubt_of = |var: usize| if is_matrix_whole { doubt(cost(var)) } else { cost(var).abs() };
-        let gains = |term: &&(usize, RBig)| {
-            let moved = self
-                .rows
-                .iter()
-                .filter_map(|(var, form)| Some(rounded(coefficient(form, term.0)?).abs() * doubt_of(*var)));
-            self.lowers(term) && rounded(&term.1).abs() > ROUNDING * (doubt_of(term.0) + moved.sum::<f64>())
-        };
-        self.objective.iter().find(gains).map(|term| (term.0, term.1 < RBig::ZERO))
+    /// The size of the rounded numbers in the objective's change as the nonbasic `entering` moves by 1.
+    fn doubt_along(&self, entering: usize) -> f64 {
+        let mut rates = vec![0.0; self.bounds.len()];
+        rates[entering] = 1.0;
+        for (var, form) in &self.rows {
+            rates[*var] = coefficient(form, entering).map_or(0.0, |rate| rounded(rate).abs());
+        }
+        let in_costs = self.lp.columns.iter().zip(&rates).map(|(column, rate)| doubt(column.cost) * rate);
+        let in_rows = self.objective.iter().filter_map(|(var, dual)| {
+            let terms = self.lp.rows[var.checked_sub(self.lp.columns.len())?].terms();
+            Some(rounded(dual).abs() * terms.iter().map(|&(var, factor)| doubt(factor) * rates[var]).sum::<f64>())
+        });
+        in_costs.chain(in_rows).sum()
+    }
+
+    /// The first variable whose move gains more than rounded numbers could explain: whether it is to rise, and its
+    /// gain as a share of those numbers.
+    fn attractive(&self) -> Option<(usize, bool, f64)> {
+        let open = self.objective.iter().filter(|term| self.lowers(term) && !self.tolerated.contains(&term.0));
+        let mut gains =
+            open.map(|(var, cost)| (*var, *cost < RBig::ZERO, rounded(cost).abs() / self.doubt_along(*var)));
+        gains.find(|gain| gain.2 > ROUNDING)
     }
 
     /// Moves `entering` until it or a basic variable meets a bound. False if none ever does.
@@ -235,7 +244,7 @@ impl<'a> Tableau<'a> {
     fn solve(&mut self, monitor: &Monitor) -> Option<Verdict> {
         while !self.gives_up(monitor) {
             self.compute_values();
-            let open = (0..self.rows.len()).filter(|at| !self.tolerated.contains(at));
+            let open = (0..self.rows.len()).filter(|&at| !self.tolerated.contains(&self.rows[at].0));
             let broken =
                 open.filter_map(|at| Some((at, self.violation(at).filter(|violation| violation.1 > ROUNDING)?)));
             if let Some((at, (is_upper, share))) = broken.min_by_key(|(at, _)| self.rows[*at].0) {
@@ -245,11 +254,15 @@ impl<'a> Tableau<'a> {
                 if share > SUMMATION {
                     return Some(Verdict::Infeasible);
                 }
-                self.tolerated.push(at);
-            } else if let Some((entering, upwards)) = self.attractive() {
-                if !self.primal_step(entering, upwards) {
+                self.tolerated.push(self.rows[at].0);
+            } else if let Some((entering, upwards, share)) = self.attractive() {
+                if self.primal_step(entering, upwards) {
+                    continue;
+                }
+                if share > SUMMATION {
                     return Some(Verdict::Unbounded);
                 }
+                self.tolerated.push(entering);
             } else {
                 return Some(Verdict::Optimal);
             }
