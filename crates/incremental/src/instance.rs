@@ -2,10 +2,13 @@
 
 use itertools::Itertools;
 use robnet_core::json::Envelope;
-use robnet_core::{Error, check};
+use robnet_core::network::IndexedGraph;
+use robnet_core::petgraph::graph::{EdgeIndex, IndexType};
+use robnet_core::petgraph::visit::GraphProp;
+use robnet_core::{Error, Sense, check};
 use robnet_nominal::recourse::{Choice, Distance, Encoding, Problem, Recovery};
-use robnet_nominal::uncertainty::{CostSet, Uncertainty};
-use robnet_nominal::{Family, Nominal};
+use robnet_nominal::uncertainty::Uncertainty;
+use robnet_nominal::{Element, Family, Graph, Nominal};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -45,12 +48,21 @@ impl Instance {
     /// The instance on a path, a tree, a selection, an assignment, a flow or a linear program.
     ///
     /// The distance is [`Distance::Symmetric`] for the last two, and [`Distance::Inclusion`] for the others.
+    /// The elements that `nominal` requires are in the first stage, and those that it excludes in neither.
     pub fn new(nominal: Nominal) -> Result<Self, Error> {
         nominal.require_family(FAMILIES)?;
         let distance = if nominal.set().is_continuous() { Distance::Symmetric } else { Distance::Inclusion };
-        let costs = CostSet::new(nominal.costs(), nominal.deviations(), Uncertainty::Amount(0.0))?;
-        let problem = Problem::new(nominal.set().clone(), vec![0.0; nominal.elements().len()], costs, distance);
-        Ok(Self { name: None, nominal, problem })
+        Ok(Self { name: None, problem: Problem::of_nominal(&nominal, Uncertainty::Amount(0.0), distance)?, nominal })
+    }
+
+    /// The instance that `nominal`, such as [`Nominal::spanning_tree`], makes of a `&Graph` or a `&StableGraph`.
+    /// [`Solution::edge_indices`](crate::Solution::edge_indices) gives the answer in its terms.
+    pub fn from_petgraph<G: IndexedGraph<Ix> + GraphProp, Ix: IndexType>(
+        graph: G,
+        edge: impl FnMut(EdgeIndex<Ix>, &G::EdgeWeight) -> Element,
+        nominal: impl FnOnce(Graph) -> Result<Nominal, Error>,
+    ) -> Result<Self, Error> {
+        Self::new(nominal(Graph::from_indexed(graph, edge)?)?)
     }
 
     /// Sets what each element costs in the first stage; on a path, nothing negative.
@@ -152,8 +164,20 @@ impl Instance {
         }
     }
 
+    /// [`Task::Adversarial`] maximises, and the others minimise.
+    pub fn sense(&self) -> Sense {
+        if self.task() == Task::Adversarial { Sense::Maximise } else { Sense::Minimise }
+    }
+
     /// Whether the budget is more than 0.
     pub fn has_budget(&self) -> bool {
         ![Uncertainty::Amount(0.0), Uncertainty::Count(0)].contains(self.uncertainty())
+    }
+}
+
+#[doc(hidden)]
+impl AsRef<Problem> for Instance {
+    fn as_ref(&self) -> &Problem {
+        &self.problem
     }
 }

@@ -30,19 +30,22 @@ mod instance;
 mod labels;
 mod layers;
 mod options;
+mod plan;
 mod solution;
 mod solve;
 
 pub use instance::{Instance, Task};
 pub use options::{Method, Options};
+pub use plan::{Plan, price, simulate};
 pub use robnet_core::{
-    CancelFlag, Error, NodeId, Outcome, Progress, ProgressCallback, RunOptions, SolveMethod, Statistics, Status,
-    StopReason, petgraph,
+    CancelFlag, Error, Futures, NodeId, Outcome, Progress, ProgressCallback, RunOptions, Sense, SolveMethod,
+    Statistics, Status, StopReason, petgraph,
 };
+pub use robnet_nominal::Roster;
 pub use robnet_nominal::recourse::{Choice, Contingency, Distance, Increase};
 pub use robnet_nominal::uncertainty::Uncertainty;
 pub use robnet_nominal::{Constraint, Element, Family, Graph, Nominal, Relation};
-pub use solution::{Solution, evaluate};
+pub use solution::{Solution, evaluate, verify};
 pub use solve::solve;
 
 /// The value of `problem` in JSON instances and results.

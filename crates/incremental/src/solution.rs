@@ -22,3 +22,9 @@ pub fn evaluate(instance: &Instance, solution: &Solution) -> Result<f64, Error> 
         solver.evaluate(solution)
     }
 }
+
+/// Like [`evaluate`], and also checks what `solution` states that each stage costs.
+pub fn verify(instance: &Instance, solution: &Solution) -> Result<f64, Error> {
+    let objective = evaluate(instance, solution)?;
+    solution.check_figures(&instance.problem, objective).map(|()| objective)
+}

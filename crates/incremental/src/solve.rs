@@ -1,7 +1,7 @@
 //! Which steps make up each method, and where each applies.
 
 use robnet_core::{Error, Monitor, Outcome, Sense};
-use robnet_nominal::recourse::{Plan, Problem, Reply, Solver, Stages};
+use robnet_nominal::recourse::{Choice, Plan, Problem, Reply, Solver, Stages};
 use robnet_nominal::{Family, FeasibleSet};
 
 use crate::layers::{Layers, MOST_COPIES};
@@ -26,6 +26,10 @@ pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome<Solution>
         None => Stages::relaxed_recovery(stages),
     };
     let mut solver = Solver::new(problem, options.reductions, &monitor).with_replier(&replier);
+    if instance.task() != Task::Adversarial {
+        solver = solver.announcing::<Choice>();
+    }
+    solver.begin_with(options.start.as_ref())?;
     match (method, instance.task(), &problem.initial) {
         (Method::Lp | Method::Layered, Task::Adversarial, _) => solver.solve_by_lp(&second_stage)?,
         (Method::Mip, Task::Adversarial, Some(initial)) => {
@@ -36,7 +40,11 @@ pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome<Solution>
         (Method::Mip, ..) => solver.branch_and_cut(&second_stage)?,
         _ => solver.generate_scenarios()?,
     }
-    if instance.task() == Task::Adversarial { Ok(solver.finish_as_adversary()) } else { solver.finish() }
+    Ok(monitor.conclude(if instance.task() == Task::Adversarial {
+        solver.finish_as_adversary()
+    } else {
+        solver.finish()?
+    }))
 }
 
 fn reply_by_swaps(problem: &Problem, initial: &Plan, costs: &[f64], monitor: &Monitor) -> Reply {

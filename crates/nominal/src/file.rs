@@ -116,6 +116,14 @@ macro_rules! instance_file {
     };
 }
 
+/// `edge` with other data, and its own id or else `id`.
+#[doc(hidden)]
+pub fn edge_with<E, F>(edge: EdgeRecord<E>, id: Option<NodeId>, data: impl FnOnce(E) -> F) -> EdgeRecord<F> {
+    let mut converted = EdgeRecord::new(edge.source, edge.target, data(edge.data));
+    converted.id = edge.id.or(id);
+    converted
+}
+
 /// A count or an index in JSON. Unlike `usize` it accepts `2.0`, and its errors name the value.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, JsonSchema)]
 pub struct Whole(pub usize);
@@ -148,6 +156,10 @@ pub struct Id(pub Option<NodeId>);
 impl Id {
     pub fn of(id: Option<&NodeId>) -> Option<Self> {
         id.map(|id| Self(Some(id.clone())))
+    }
+
+    pub fn name(id: &Option<Self>) -> Option<NodeId> {
+        id.as_ref()?.0.clone()
     }
 }
 
@@ -207,11 +219,7 @@ impl<E> Keys<E> {
     pub fn map<F>(self, mut convert: impl FnMut(E) -> F) -> Keys<F> {
         let Self { nominal, count, capacity, directed, source, target, items, rows, nodes, edges } = self;
         let items = items.map(|items| items.into_iter().map(&mut convert).collect());
-        let edge = |edge: EdgeRecord<E>| {
-            let mut converted = EdgeRecord::new(edge.source, edge.target, convert(edge.data));
-            converted.id = edge.id;
-            converted
-        };
+        let edge = |edge: EdgeRecord<E>| edge_with(edge, None, &mut convert);
         let edges = edges.map(|edges| edges.into_iter().map(edge).collect());
         Keys { nominal, count, capacity, directed, source, target, items, rows, nodes, edges }
     }
@@ -235,10 +243,8 @@ impl Keys<ElementKeys> {
         };
         let graph = || {
             let edges = required(self.edges, "edges", family)?.into_iter().enumerate().map(|(index, edge)| {
-                let id = edge.id.or_else(|| edge.data.id());
-                let mut edge = EdgeRecord::new(edge.source, edge.target, edge.data.read(family, "edges", index)?);
-                edge.id = id;
-                Ok(edge)
+                let (id, element) = (edge.data.id(), edge.data.read(family, "edges", index)?);
+                Ok(edge_with(edge, id, |_| element))
             });
             let edges = edges.collect::<Result<Vec<_>, Error>>()?;
             let network = match self.nodes {
@@ -329,10 +335,10 @@ fn required<T>(value: Option<T>, key: impl std::fmt::Display, family: Family) ->
 
 impl ElementKeys {
     fn id(&self) -> Option<NodeId> {
-        self.id.as_ref()?.0.clone()
+        Id::name(&self.id)
     }
 
-    fn read(self, family: Family, list: &str, index: usize) -> Result<Element, Error> {
+    fn read(&self, family: Family, list: &str, index: usize) -> Result<Element, Error> {
         let required = |value, key: &str| required(value, format_args!("{list}[{index}].{key}"), family);
         let element = match family {
             Family::Knapsack => Element::packed(required(self.profit, "profit")?, required(self.weight, "weight")?),

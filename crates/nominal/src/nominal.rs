@@ -2,7 +2,6 @@
 
 use std::fmt::{self, Display};
 
-use itertools::Itertools;
 use robnet_core::json::is_default;
 use robnet_core::network::{EdgeRecord, IndexedGraph, Network};
 use robnet_core::petgraph::EdgeType;
@@ -203,22 +202,8 @@ impl Nominal {
 
     /// The perfect matchings of a graph whose edges lead from a left node to a right one.
     pub fn assignment(graph: Graph) -> Result<Self, Error> {
-        let network = &graph.network;
-        let (mut places, mut counts) = (vec![None; network.nodes().len()], [0; 2]);
-        let mut cells = network.ends().to_vec();
-        for (edge, side) in itertools::iproduct!(0..cells.len(), 0..2) {
-            let node = cells[edge][side] as usize;
-            let (known_side, number) = *places[node].get_or_insert((side, counts[side]));
-            if known_side != side {
-                let message = format!("`{}` is both a left and a right node", network.id(node));
-                return Err(Error::invalid(format_args!("edges[{edge}].{}", ["source", "target"][side]), message));
-            }
-            counts[side] = counts[side].max(number + 1);
-            cells[edge][side] = number;
-        }
-        // A node without an edge is a row that cannot be assigned.
-        let size = (counts[0] as usize + places.iter().filter(|place| place.is_none()).count()).max(counts[1] as usize);
-        Self::of_graph(Family::Assignment, graph, FeasibleSet::Assignments(Assignments::new(size, cells)))
+        let set = FeasibleSet::Assignments(Assignments::of_network(&graph.network)?);
+        Self::of_graph(Family::Assignment, graph, set)
     }
 
     /// The real flows of a directed graph. `supplies` add to those of the nodes; demands are negative.
@@ -310,8 +295,8 @@ impl Nominal {
         &self.roster
     }
 
-    fn narrator(&self) -> Narrator<'_, Node, Element> {
-        Narrator { roster: &self.roster, network: self.graph().map(Graph::network), set: &self.whole }
+    fn narrator(&self) -> Narrator<'_> {
+        Narrator { roster: &self.roster, set: &self.whole }
     }
 
     /// Why there is no solution, if the required and excluded elements alone show it.
@@ -336,14 +321,12 @@ impl Nominal {
 
     /// The `petgraph` indices of the `chosen` edges, in the graph that this problem was built from.
     pub fn edge_indices<Ix: IndexType>(&self, chosen: &[usize]) -> Vec<EdgeIndex<Ix>> {
-        self.graph().iter().flat_map(|graph| chosen.iter().map(|&edge| graph.network.edge_index(edge))).collect()
+        self.roster.edge_indices(chosen)
     }
 
     /// The `petgraph` indices of the ends of the `chosen` edges, ascending.
     pub fn node_indices<Ix: IndexType>(&self, chosen: &[usize]) -> Vec<NodeIndex<Ix>> {
-        let Some(Graph { network, .. }) = self.graph() else { return Vec::new() };
-        let ends = chosen.iter().filter_map(|&edge| network.ends().get(edge)).flatten();
-        ends.filter_map(|&end| network.id(end as usize).index()).sorted().dedup().collect()
+        self.roster.node_indices(chosen)
     }
 
     /// Passes if the family is one of `supported`.

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 use robnet_core::graph::{Adjacency, ShortestPaths, UnionFind};
 use robnet_core::network::{Network, find_listed};
+use robnet_core::petgraph::graph::{EdgeIndex, IndexType, NodeIndex};
 use robnet_core::{Error, NodeId};
 
 use crate::matroid::{Bases, Kind};
@@ -18,6 +19,9 @@ const MOST_NAMED: usize = 12;
 pub struct Roster {
     noun: &'static str,
     count: usize,
+    /// The ids of the nodes and the ends of the edges; none for items.
+    nodes: Vec<NodeId>,
+    ends: Vec<[u32; 2]>,
     /// As far as the last element that has an id.
     ids: Vec<Option<NodeId>>,
     required: Vec<usize>,
@@ -26,14 +30,16 @@ pub struct Roster {
 
 impl Roster {
     pub(crate) fn of_items(count: usize) -> Self {
-        Self { noun: "item", count, ids: Vec::new(), required: Vec::new(), excluded: Vec::new() }
+        let (nodes, ends, ids) = Default::default();
+        Self { noun: "item", count, nodes, ends, ids, required: Vec::new(), excluded: Vec::new() }
     }
 
     pub(crate) fn of_edges<N, E>(network: &Network<N, E>) -> Self {
         let count = network.ends().len();
         let named = (0..count).rfind(|&edge| network.edge_id(edge).is_some()).map_or(0, |last| last + 1);
         let ids = (0..named).map(|edge| network.edge_id(edge).cloned()).collect();
-        Self { noun: "edge", ids, ..Self::of_items(count) }
+        let nodes = network.nodes().iter().map(|node| node.id.clone()).collect();
+        Self { noun: "edge", nodes, ends: network.ends().to_vec(), ids, ..Self::of_items(count) }
     }
 
     /// The id of `element`, if it has one.
@@ -71,6 +77,16 @@ impl Roster {
         find_listed(names, self.count, |element| self.id(element), self.noun, key)
     }
 
+    pub(crate) fn edge_indices<Ix: IndexType>(&self, chosen: &[usize]) -> Vec<EdgeIndex<Ix>> {
+        let index = |edge: usize| self.id(edge).and_then(NodeId::index::<usize>).map_or(edge, NodeIndex::index);
+        chosen.iter().filter(|&&edge| edge < self.ends.len()).map(|&edge| EdgeIndex::new(index(edge))).collect()
+    }
+
+    pub(crate) fn node_indices<Ix: IndexType>(&self, chosen: &[usize]) -> Vec<NodeIndex<Ix>> {
+        let ends = chosen.iter().filter_map(|&edge| self.ends.get(edge)).flatten();
+        ends.filter_map(|&end| self.nodes[end as usize].index()).sorted().dedup().collect()
+    }
+
     pub(crate) fn set_ids(&mut self, ids: impl IntoIterator<Item = Option<NodeId>>) -> Result<(), Error> {
         let mut ids = ids.into_iter().collect_vec();
         if self.noun == "edge" {
@@ -104,6 +120,21 @@ impl Roster {
         Ok(())
     }
 
+    /// Passes if `other` has the same elements: as many, and edges between nodes of the same ids.
+    pub(crate) fn check_same(&self, other: &Self) -> Result<(), Error> {
+        let Self { noun, count, .. } = self;
+        if (other.noun, other.count) != (noun, *count) {
+            let message = format!("the other instance has {} {}s, not {count} {noun}s", other.count, other.noun);
+            return Err(Error::invalid(format_args!("{noun}s"), message));
+        }
+        let ends = |roster: &Self, edge: usize| roster.ends[edge].map(|end| roster.nodes[end as usize].clone());
+        (0..self.ends.len()).find(|&edge| ends(self, edge) != ends(other, edge)).map_or(Ok(()), |edge| {
+            let [[a, b], [c, d]] = [self, other].map(|roster| ends(roster, edge));
+            let message = format!("it joins `{c}` and `{d}` in the other network, not `{a}` and `{b}`");
+            Err(Error::invalid(format_args!("edges[{edge}]"), message))
+        })
+    }
+
     /// Passes if every element of the list `key` exists.
     pub(crate) fn check_known(&self, chosen: &[usize], key: &str) -> Result<(), Error> {
         let Self { noun, count, .. } = self;
@@ -115,24 +146,23 @@ impl Roster {
 }
 
 /// Tells what is wrong with a choice, or with all choices, in the user's names.
-pub(crate) struct Narrator<'a, N, E> {
+pub(crate) struct Narrator<'a> {
     pub roster: &'a Roster,
-    pub network: Option<&'a Network<N, E>>,
     /// The solutions, with or without the excluded elements.
     pub set: &'a FeasibleSet,
 }
 
-impl<N, E> Narrator<'_, N, E> {
+impl Narrator<'_> {
     fn name(&self, element: usize) -> String {
         let id = self.roster.id(element).map_or_else(|| element.to_string(), |id| format!("`{id}`"));
-        match self.network.map(|network| network.ends()[element].map(|end| network.id(end as usize))) {
+        match self.roster.ends.get(element).map(|ends| ends.map(|end| &self.roster.nodes[end as usize])) {
             Some([a, b]) => format!("edge {id} ({a} – {b})"),
             None => format!("item {id}"),
         }
     }
 
-    fn tree_network(&self) -> Option<&Network<N, E>> {
-        self.network.filter(|_| matches!(self.set, FeasibleSet::Bases(Bases { kind: Kind::Graphic { .. }, .. })))
+    fn is_tree(&self) -> bool {
+        matches!(self.set, FeasibleSet::Bases(Bases { kind: Kind::Graphic { .. }, .. })) && self.roster.noun == "edge"
     }
 
     /// Why the distinct `elements` cannot be part of one basis.
@@ -141,30 +171,31 @@ impl<N, E> Narrator<'_, N, E> {
         let independent = bases.greedy(elements.iter().copied());
         let is_independent = indicator(self.roster.count, &independent);
         let culprit = *elements.iter().find(|&&element| !is_independent[element])?;
-        let Some(network) = self.tree_network() else {
+        if !self.is_tree() {
             return Some(format!("{} is one too many beside the others", self.name(culprit)));
-        };
-        let forest = independent.iter().map(|&edge| network.ends()[edge]).collect_vec();
-        let [start, end] = network.ends()[culprit].map(|end| end as usize);
+        }
+        let Roster { nodes: ids, ends, .. } = self.roster;
+        let forest = independent.iter().map(|&edge| ends[edge]).collect_vec();
+        let [start, end] = ends[culprit].map(|end| end as usize);
         let mut search = ShortestPaths::default();
-        search.run(&Adjacency::undirected(network.nodes().len(), &forest), [start], |_| 1.0);
+        search.run(&Adjacency::undirected(ids.len(), &forest), [start], |_| 1.0);
         let cross = |node: &mut usize, edge: usize| {
             *node ^= (forest[edge][0] ^ forest[edge][1]) as usize;
             Some(*node)
         };
         let nodes = [start].into_iter().chain(search.path_to(end)?.into_iter().scan(start, cross)).collect_vec();
         let more = if nodes.len() > MOST_NAMED { ", ..." } else { "" };
-        let nodes = nodes.iter().take(MOST_NAMED).map(|&node| network.id(node)).join(", ");
+        let nodes = nodes.iter().take(MOST_NAMED).map(|&node| &ids[node]).join(", ");
         Some(format!("{} closes the cycle {nodes}{more}", self.name(culprit)))
     }
 
     /// Two nodes that `edges` leave apart, if a spanning tree is wanted.
     fn separated(&self, edges: impl Iterator<Item = usize>) -> Option<[&NodeId; 2]> {
-        let network = self.tree_network()?;
-        let mut joined = UnionFind::new(network.nodes().len());
-        edges.map(|edge| network.ends()[edge]).for_each(|[a, b]| _ = joined.union(a as usize, b as usize));
-        let apart = (1..network.nodes().len()).find(|&node| joined.find(node) != joined.find(0))?;
-        Some([network.id(apart), network.id(0)])
+        let Roster { nodes, ends, .. } = Some(self.roster).filter(|_| self.is_tree())?;
+        let mut joined = UnionFind::new(nodes.len());
+        edges.map(|edge| ends[edge]).for_each(|[a, b]| _ = joined.union(a as usize, b as usize));
+        let apart = (1..nodes.len()).find(|&node| joined.find(node) != joined.find(0))?;
+        Some([&nodes[apart], &nodes[0]])
     }
 
     /// How the required elements contradict each other or the excluded ones, if that is evident.
@@ -179,15 +210,15 @@ impl<N, E> Narrator<'_, N, E> {
 
     /// Why there is no solution, once that is known.
     pub fn why_infeasible(&self) -> String {
-        let Roster { excluded, noun, count, .. } = self.roster;
+        let Roster { excluded, noun, count, nodes, .. } = self.roster;
         if let Some(reason) = self.contradiction() {
             return reason;
         }
         let usable = (0..*count).filter(|element| excluded.binary_search(element).is_err());
-        let lack = match (self.separated(usable), self.set, self.network) {
+        let lack = match (self.separated(usable), self.set, nodes.is_empty()) {
             (Some([a, b]), ..) => format!("no edges connect `{a}` to `{b}`"),
-            (_, FeasibleSet::Paths(paths), Some(network)) => {
-                format!("no path leads from `{}` to `{}`", network.id(paths.source()), network.id(paths.target()))
+            (_, FeasibleSet::Paths(paths), false) => {
+                format!("no path leads from `{}` to `{}`", nodes[paths.source()], nodes[paths.target()])
             }
             (_, FeasibleSet::Bases(bases), _) => format!("no {} {noun}s can be chosen together", bases.size()),
             (_, FeasibleSet::Knapsack(knapsack), _) => {
@@ -195,7 +226,7 @@ impl<N, E> Narrator<'_, N, E> {
                 format!("no choice of items has a weight {} {}", row.sense, knapsack.limit())
             }
             (_, FeasibleSet::Assignments(_), _) => "no assignment gives every row a column of its own".to_owned(),
-            (_, FeasibleSet::Continuous(_), Some(_)) => "no flow within the capacities meets the supplies".to_owned(),
+            (_, FeasibleSet::Continuous(_), false) => "no flow within the capacities meets the supplies".to_owned(),
             _ => "the rows cannot all be satisfied".to_owned(),
         };
         if self.roster.is_fixed() { format!("{lack}, given the required and excluded {noun}s") } else { lack }
@@ -213,11 +244,16 @@ impl<N, E> Narrator<'_, N, E> {
         let reason = told(chosen.iter().duplicates().next(), "is listed twice")
             .or_else(|| told(excluded.iter().find(|&&element| is_chosen[element]), "is excluded"))
             .or_else(|| told(required.iter().find(|&&element| !is_chosen[element]), "is required, but missing"))
-            .or_else(|| self.tree_network().and_then(|_| self.dependence(chosen)))
+            .or_else(|| self.is_tree().then(|| self.dependence(chosen)).flatten())
             .or_else(|| {
                 self.separated(chosen.iter().copied()).map(|[a, b]| format!("`{a}` is not connected to `{b}`"))
             });
-        reason.map_or(fault, Error::InfeasibleSolution)
+        match (reason, self.set.cardinality().filter(|&size| size != chosen.len())) {
+            (Some(reason), Some(size)) => {
+                Error::InfeasibleSolution(format!("it has {} elements, and needs {size}: {reason}", chosen.len()))
+            }
+            (reason, _) => reason.map_or(fault, Error::InfeasibleSolution),
+        }
     }
 }
 

@@ -96,5 +96,5 @@ fn unlimited_recovery(instance: &Instance, known: &Plan, monitor: &Monitor) -> R
     let mut respond =
         |costs: &[f64]| Ok(Reply::of(problem.set.minimise(costs, monitor)?.map(Plan::of_elements), known, costs));
     let second = Adversary::new(&problem.costs, (known, 0.0), &mut respond, monitor)?.search()?.reply.bound;
-    Ok(problem.set.minimise(&problem.initial_costs, monitor)?.bound.unwrap_or(0.0).max(0.0) + second)
+    Ok(problem.first_set().minimise(&problem.initial_costs, monitor)?.bound.unwrap_or(0.0).max(0.0) + second)
 }

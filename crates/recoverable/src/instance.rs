@@ -2,10 +2,12 @@
 
 use itertools::Itertools;
 use robnet_core::json::Envelope;
-use robnet_core::{Error, check};
+use robnet_core::network::{IndexedGraph, Network};
+use robnet_core::petgraph::graph::{EdgeIndex, IndexType};
+use robnet_core::{Error, NodeId, Sense, check};
 use robnet_nominal::recourse::{Costs, Distance, Problem, Recovery};
 use robnet_nominal::uncertainty::Uncertainty;
-use robnet_nominal::{Assignments, Constraint, FeasibleSet, Knapsack, Program};
+use robnet_nominal::{Assignments, Constraint, FeasibleSet, Knapsack, Program, Roster};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -40,6 +42,7 @@ impl Kind {
 #[serde(try_from = "Envelope<File>", into = "Envelope<File>")]
 pub struct Instance {
     pub(crate) name: Option<String>,
+    network: Option<Box<Network<(), ()>>>,
     pub(crate) problem: Problem,
 }
 
@@ -61,7 +64,25 @@ impl Instance {
         let costs = (0..size * size).map(|item| cell(item / size, item % size)).collect_vec();
         let set = FeasibleSet::Assignments(Assignments::complete(size as u32));
         let problem = Problem::of_costs(set, &costs, |item, key| format!("{key}[{}][{}]", item / size, item % size))?;
-        Ok(Self { name: None, problem })
+        Ok(Self { name: None, network: None, problem })
+    }
+
+    /// The perfect matchings of a `&Graph` or a `&StableGraph` whose edges lead from a left node to a right one.
+    /// [`Solution::edge_indices`](crate::Solution::edge_indices) gives the answer in its terms.
+    pub fn from_petgraph<G: IndexedGraph<Ix>, Ix: IndexType>(
+        graph: G,
+        mut edge: impl FnMut(EdgeIndex<Ix>, &G::EdgeWeight) -> Costs,
+    ) -> Result<Self, Error> {
+        let mut costs = Vec::new();
+        let network = Network::from_petgraph(graph, |_, _| (), |index, weight| costs.push(edge(index, weight)))?;
+        Self::from_network(network, &costs)
+    }
+
+    pub(crate) fn from_network(network: Network<(), ()>, costs: &[Costs]) -> Result<Self, Error> {
+        let set = FeasibleSet::Assignments(Assignments::of_network(&network)?);
+        let mut problem = Problem::of_costs(set, costs, |index, key| format!("edges[{index}].{key}"))?;
+        problem.set_network(&network);
+        Ok(Self { name: None, network: Some(Box::new(network)), problem })
     }
 
     /// The subsets of `items` that satisfy the `constraints`. Equations that fix their number are recognised.
@@ -71,7 +92,8 @@ impl Instance {
     }
 
     fn of_items(set: FeasibleSet, costs: &[Costs]) -> Result<Self, Error> {
-        Ok(Self { name: None, problem: Problem::of_costs(set, costs, |index, key| format!("items[{index}].{key}"))? })
+        let problem = Problem::of_costs(set, costs, |index, key| format!("items[{index}].{key}"))?;
+        Ok(Self { name: None, network: None, problem })
     }
 
     /// Chooses how far the second stage may be from the first.
@@ -103,6 +125,40 @@ impl Instance {
     pub fn with_cost_deviation(mut self, share: f64) -> Result<Self, Error> {
         self.problem.set_cost_deviation(share)?;
         Ok(self)
+    }
+
+    /// The first stage must have these items, and pays for them; recovery may drop them. Each is named by its id,
+    /// or by its position if it has none.
+    pub fn with_required(mut self, names: impl IntoIterator<Item = impl Into<NodeId>>) -> Result<Self, Error> {
+        self.problem.require(names).map(|()| self)
+    }
+
+    /// No stage may use these items, named in the same way.
+    pub fn with_excluded(mut self, names: impl IntoIterator<Item = impl Into<NodeId>>) -> Result<Self, Error> {
+        self.problem.exclude(names).map(|()| self)
+    }
+
+    /// Gives each item of a knapsack or a 0/1 program an id, or none. Edges get theirs with the graph.
+    pub fn with_ids(mut self, ids: impl IntoIterator<Item = Option<NodeId>>) -> Result<Self, Error> {
+        if self.kind() == Kind::Assignment && self.network.is_none() {
+            return Err(Error::invalid("id", "the cells of a matrix go by their positions"));
+        }
+        self.problem.set_ids(ids).map(|()| self)
+    }
+
+    /// The ids of the items, and those that are required or excluded.
+    pub fn roster(&self) -> &Roster {
+        self.problem.roster()
+    }
+
+    /// The objective is minimised.
+    pub fn sense(&self) -> Sense {
+        Sense::Minimise
+    }
+
+    /// The graph, if this is an assignment whose items are its edges.
+    pub fn network(&self) -> Option<&Network<(), ()>> {
+        self.network.as_deref()
     }
 
     /// The feasible set.
@@ -147,5 +203,12 @@ impl Instance {
     /// The most that all increases of a polytope add up to.
     pub(crate) fn amount(&self) -> f64 {
         self.uncertainty().amount().unwrap_or_else(|| self.problem.costs.deviations().iter().sum())
+    }
+}
+
+#[doc(hidden)]
+impl AsRef<Problem> for Instance {
+    fn as_ref(&self) -> &Problem {
+        &self.problem
     }
 }

@@ -26,6 +26,7 @@ mod file;
 pub mod generate;
 mod instance;
 mod options;
+mod plan;
 mod scenario;
 mod solution;
 mod solve;
@@ -33,14 +34,17 @@ mod solve;
 pub use approximation::{RatioBounds, ratio_bounds};
 pub use instance::{Instance, Kind};
 pub use options::{Method, Options};
+pub use plan::{Plan, price, simulate};
 pub use robnet_core::{
-    CancelFlag, Error, Outcome, Progress, ProgressCallback, RunOptions, SolveMethod, Statistics, Status, StopReason,
+    CancelFlag, Error, Futures, NodeId, Outcome, Progress, ProgressCallback, RunOptions, Sense, SolveMethod,
+    Statistics, Status, StopReason, petgraph,
 };
+pub use robnet_nominal::Roster;
 pub use robnet_nominal::recourse::{Contingency, Costs, Distance, Increase, Recovery};
 pub use robnet_nominal::uncertainty::Uncertainty;
 pub use robnet_nominal::{Constraint, Relation};
 pub use scenario::heuristic_scenario;
-pub use solution::{Solution, evaluate};
+pub use solution::{Solution, evaluate, verify};
 pub use solve::solve;
 
 /// The values of `problem` in JSON instances and results, in the order of [`Kind`].

@@ -3,6 +3,8 @@
 use robnet_core::RunOptions;
 use serde::Deserialize;
 
+use crate::Plan;
+
 robnet_core::methods! {
     /// The solution methods. Those that end in `-bound` put their value in the bound and evaluate a first stage they meet.
     pub enum Method {
@@ -31,6 +33,9 @@ pub struct Options {
     /// The approximation and the bounds end a search for a worst case when its two bounds are within this share
     /// of each other; the thesis takes 0.01. Exact methods ignore it. Default: 0.
     pub accuracy: f64,
+    /// A first stage to begin from; no worse one is returned. Default: none.
+    #[serde(skip)]
+    pub start: Option<Plan>,
     /// Time limit, gap, threads, seed, cancellation and progress.
     #[serde(skip)]
     pub run: RunOptions,
@@ -38,6 +43,6 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { method: Method::default(), reductions: true, accuracy: 0.0, run: RunOptions::default() }
+        Self { method: Method::default(), reductions: true, accuracy: 0.0, start: None, run: RunOptions::default() }
     }
 }

@@ -15,3 +15,9 @@ pub type Solution = recourse::Solution<Vec<usize>>;
 pub fn evaluate(instance: &Instance, solution: &Solution) -> Result<f64, Error> {
     Solver::new(&instance.problem, true, &Monitor::unlimited()).evaluate(solution)
 }
+
+/// Like [`evaluate`], and also checks what `solution` states that each stage costs.
+pub fn verify(instance: &Instance, solution: &Solution) -> Result<f64, Error> {
+    let objective = evaluate(instance, solution)?;
+    solution.check_figures(&instance.problem, objective).map(|()| objective)
+}

@@ -10,10 +10,12 @@ pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome<Solution>
     let (monitor, method) = (Monitor::start(&options.run)?, options.method);
     check_fit(instance, method)?;
     let accuracy = check::non_negative(options.accuracy, "accuracy")?;
-    let solver = Solver::new(&instance.problem, options.reductions, &monitor);
+    let mut solver = Solver::new(&instance.problem, options.reductions, &monitor).announcing::<Vec<usize>>();
+    solver.begin_with(options.start.as_ref())?;
     let mut solver = if method.is_exact() { solver } else { solver.with_accuracy(accuracy) };
     let mut guarantee = None;
     match method {
+        _ if solver.is_settled() => {}
         Method::Approx => guarantee = approximation::solve(instance, &mut solver, options, &monitor)?,
         Method::HeuristicBound => bounds::heuristic(instance, &mut solver, &monitor)?,
         Method::AdversarialBound => bounds::adversarial(instance, &mut solver, options, &monitor)?,
@@ -28,10 +30,10 @@ pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome<Solution>
     }
     // A method that was stopped early may have met no first stage.
     solver.start()?;
-    Ok(solver.finish()?.map(|mut solution: Solution| {
+    Ok(monitor.conclude(solver.finish()?.map(|mut solution: Solution| {
         solution.guarantee = guarantee;
         solution
-    }))
+    })))
 }
 
 fn check_fit(instance: &Instance, method: Method) -> Result<(), Error> {

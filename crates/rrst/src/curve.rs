@@ -22,8 +22,8 @@ pub fn cost_curve(instance: &Instance, run: &RunOptions) -> Result<Outcome<Vec<f
     let reason = || format!("gives the curve for intervals, not for {}", instance.uncertainty());
     let second = instance.known_costs().ok_or_else(|| Error::does_not_fit(Method::AugmentingPath, reason()))?;
     let costs = [&instance.problem.initial_costs[..], &second];
-    let Some(found) = instance.bases().cheapest_pair(costs, instance.rank(), true, &monitor) else {
-        return Ok(monitor.finish(Outcome::infeasible()));
+    let Some(found) = instance.problem.loosen(&second, instance.rank(), true, &monitor) else {
+        return Ok(monitor.finish(Outcome::infeasible().with_reason(instance.problem.why_infeasible())));
     };
     // Adding from the cheap end loses no digits to cancellation.
     let last = found

@@ -3,8 +3,8 @@
 use itertools::Itertools;
 use robnet_core::json::{Envelope, InstanceFile, is_default};
 use robnet_core::network::{EdgeRecord, Network, NodeRecord};
-use robnet_core::{Error, check};
-use robnet_nominal::file::Whole;
+use robnet_core::{Error, NodeId, check};
+use robnet_nominal::file::{Id, Lists, Whole, edge_with};
 use robnet_nominal::recourse::Costs;
 use robnet_nominal::uncertainty::{BudgetType, Uncertainty};
 use schemars::JsonSchema;
@@ -25,6 +25,14 @@ pub(crate) struct File {
     scenarios: Option<Vec<Vec<f64>>>,
     #[serde(skip_serializing_if = "is_default")]
     initial: Option<Vec<Whole>>,
+    #[serde(skip_serializing_if = "is_default")]
+    required_edges: Vec<NodeId>,
+    #[serde(skip_serializing_if = "is_default")]
+    excluded_edges: Vec<NodeId>,
+    #[serde(skip_serializing_if = "is_default")]
+    required_items: Vec<NodeId>,
+    #[serde(skip_serializing_if = "is_default")]
+    excluded_items: Vec<NodeId>,
     #[serde(skip_serializing_if = "is_default")]
     matroid: Option<MatroidKeys>,
     #[serde(skip_serializing_if = "is_default")]
@@ -50,6 +58,8 @@ enum MatroidKeys {
 #[derive(Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 struct ElementKeys {
+    #[serde(skip_serializing_if = "is_default")]
+    id: Option<Id>,
     initial_cost: f64,
     #[serde(skip_serializing_if = "is_default")]
     cost: Option<f64>,
@@ -87,7 +97,8 @@ impl ElementKeys {
 fn read_graph(nodes: Vec<NodeRecord<()>>, edges: Vec<EdgeRecord<ElementKeys>>) -> Result<Instance, Error> {
     let costs: Vec<Costs> =
         edges.iter().enumerate().map(|(index, edge)| edge.data.costs("edges", index)).try_collect()?;
-    let edges = edges.into_iter().map(|edge| EdgeRecord::new(edge.source, edge.target, ()));
+    let edges =
+        edges.into_iter().map(|edge| (Id::name(&edge.data.id), edge)).map(|(id, edge)| edge_with(edge, id, drop));
     Instance::from_network(Network::new(nodes, edges)?, &costs)
 }
 
@@ -131,7 +142,9 @@ impl TryFrom<Envelope<File>> for Instance {
             (None, None) if problem == TREE_PROBLEM => {
                 read_graph(file.nodes.unwrap_or_default(), file.edges.unwrap_or_default())?
             }
-            (Some(matroid), Some(elements)) if !has_graph => read_matroid(matroid, &elements)?,
+            (Some(matroid), Some(elements)) if !has_graph => {
+                read_matroid(matroid, &elements)?.with_ids(elements.iter().map(|element| Id::name(&element.id)))?
+            }
             _ => {
                 let message = format!(
                     "`{TREE_PROBLEM}` takes `edges` and `nodes`; `{MATROID_PROBLEM}` needs `matroid` and `elements`"
@@ -142,6 +155,12 @@ impl TryFrom<Envelope<File>> for Instance {
         instance.name = name;
         let uncertainty = Uncertainty::from_keys((file.budget, file.budget_type, None, file.scenarios))?;
         let instance = instance.with_recovery(file.recovery.0).with_uncertainty(uncertainty)?;
+        let lists = Lists {
+            edges: [file.required_edges, file.excluded_edges],
+            items: [file.required_items, file.excluded_items],
+        };
+        let [required, excluded] = lists.take(instance.roster())?;
+        let instance = instance.with_required(required)?.with_excluded(excluded)?;
         match file.initial {
             Some(initial) => instance.with_initial(initial.into_iter().map(|element| element.0)),
             None => Ok(instance),
@@ -155,6 +174,10 @@ impl Serialize for Instance {
         let initial = self.initial().map(|elements| elements.into_iter().map(Whole).collect());
         let mut file =
             File { recovery: Whole(self.recovery()), budget, budget_type, scenarios, initial, ..File::default() };
+        Lists {
+            edges: [file.required_edges, file.excluded_edges],
+            items: [file.required_items, file.excluded_items],
+        } = Lists::of(self.roster());
         let keys = |Costs { initial_cost, cost, deviation, .. }| {
             let deviation = Some(deviation).filter(|&deviation| deviation > 0.0);
             ElementKeys { initial_cost, cost: Some(cost), deviation, ..ElementKeys::default() }
@@ -163,7 +186,7 @@ impl Serialize for Instance {
         file.matroid = match &self.structure {
             Structure::Graph(network) => {
                 let edges = network.edge_records().into_iter().zip(elements.drain(..));
-                file.edges = Some(edges.map(|(edge, keys)| EdgeRecord::new(edge.source, edge.target, keys)).collect());
+                file.edges = Some(edges.map(|(edge, keys)| edge_with(edge, None, |()| keys)).collect());
                 file.nodes = Some(network.nodes().to_vec());
                 None
             }
@@ -184,6 +207,7 @@ impl Serialize for Instance {
             }
             Structure::Custom => return Err(serde::ser::Error::custom("a matroid of your own has no JSON form")),
         };
+        elements.iter_mut().enumerate().for_each(|(at, element)| element.id = Id::of(self.roster().id(at)));
         file.elements = file.matroid.is_some().then_some(elements);
         let mut envelope = Envelope::new(self.name.clone(), file);
         envelope.problem = if self.network().is_some() { TREE_PROBLEM } else { MATROID_PROBLEM };

@@ -93,7 +93,7 @@ impl RandomGraph {
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Partition {
-    /// The number of elements. Default: 100.
+    /// The number of elements, at most 10 million. Default: 100.
     pub elements: usize,
     /// The number of groups. Default: 5.
     pub groups: usize,
@@ -119,7 +119,7 @@ impl Default for Partition {
 impl Partition {
     /// The instance for `seed`.
     pub fn generate(&self, seed: u64) -> Result<Instance, Error> {
-        let elements = check::count(self.elements, 1, check::MAX_EDGES, "elements")?;
+        let elements = check::count(self.elements, 1, check::MAX_NODES, "elements")?;
         let groups = check::count(self.groups, 1, elements, "groups")?;
         let capacity = check::count(self.capacity, 0, elements, "capacity")?;
         let costs = self.costs.draw(elements, &mut seeded(seed));

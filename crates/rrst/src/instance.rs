@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 use robnet_core::json::Envelope;
-use robnet_core::network::{EdgeRecord, Network};
+use robnet_core::network::{EdgeRecord, IndexedGraph, Network};
 use robnet_core::petgraph::graph::{EdgeIndex, IndexType, UnGraph};
-use robnet_core::{Error, NodeId, check};
-use robnet_nominal::FeasibleSet;
+use robnet_core::{Error, NodeId, Sense, check};
 use robnet_nominal::matroid::{Bases, Matroid};
 use robnet_nominal::recourse::{Costs, Problem, Recovery};
 use robnet_nominal::uncertainty::Uncertainty;
+use robnet_nominal::{FeasibleSet, Roster};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
@@ -51,10 +51,20 @@ impl Instance {
     /// The spanning trees of a `petgraph` graph. Solutions then hold its edge indices.
     pub fn from_graph<N, E, Ix: IndexType>(
         graph: &UnGraph<N, E, Ix>,
-        mut costs: impl FnMut(EdgeIndex<Ix>, &E) -> Costs,
+        costs: impl FnMut(EdgeIndex<Ix>, &E) -> Costs,
     ) -> Result<Self, Error> {
-        let costs = graph.edge_indices().map(|edge| costs(edge, &graph[edge])).collect_vec();
-        Self::from_network(Network::from_graph(graph, |_, _| (), |_, _| ())?, &costs)
+        Self::from_petgraph(graph, costs)
+    }
+
+    /// The spanning trees of a `&Graph` or a `&StableGraph`, whose directions play no part.
+    /// [`Solution::edge_indices`](crate::Solution::edge_indices) gives the answer in its terms.
+    pub fn from_petgraph<G: IndexedGraph<Ix>, Ix: IndexType>(
+        graph: G,
+        mut edge: impl FnMut(EdgeIndex<Ix>, &G::EdgeWeight) -> Costs,
+    ) -> Result<Self, Error> {
+        let mut costs = Vec::new();
+        let network = Network::from_petgraph(graph, |_, _| (), |index, weight| costs.push(edge(index, weight)))?;
+        Self::from_network(network, &costs)
     }
 
     pub(crate) fn from_network(network: Network<(), ()>, costs: &[Costs]) -> Result<Self, Error> {
@@ -109,8 +119,11 @@ impl Instance {
     fn new(structure: Structure, bases: Bases, costs: &[Costs]) -> Result<Self, Error> {
         let list = if matches!(structure, Structure::Graph(_)) { "edges" } else { "elements" };
         check::count(costs.len(), 0, check::MAX_EDGES, list)?;
-        let problem =
+        let mut problem =
             Problem::of_costs(FeasibleSet::Bases(bases), costs, |index, key| format!("{list}[{index}].{key}"))?;
+        if let Structure::Graph(network) = &structure {
+            problem.set_network(network);
+        }
         Ok(Self { name: None, structure, problem })
     }
 
@@ -146,6 +159,32 @@ impl Instance {
         Ok(self)
     }
 
+    /// The first stage must have these elements, and pays for them; recovery may drop them. Each is named by its id,
+    /// or by its position if it has none.
+    pub fn with_required(mut self, names: impl IntoIterator<Item = impl Into<NodeId>>) -> Result<Self, Error> {
+        self.problem.require(names).map(|()| self)
+    }
+
+    /// No stage may use these elements, named in the same way.
+    pub fn with_excluded(mut self, names: impl IntoIterator<Item = impl Into<NodeId>>) -> Result<Self, Error> {
+        self.problem.exclude(names).map(|()| self)
+    }
+
+    /// Gives each item an id, or none. Edges get theirs with the graph.
+    pub fn with_ids(mut self, ids: impl IntoIterator<Item = Option<NodeId>>) -> Result<Self, Error> {
+        self.problem.set_ids(ids).map(|()| self)
+    }
+
+    /// The ids of the elements, and those that are required or excluded.
+    pub fn roster(&self) -> &Roster {
+        self.problem.roster()
+    }
+
+    /// The objective is minimised.
+    pub fn sense(&self) -> Sense {
+        Sense::Minimise
+    }
+
     /// The graph, if the elements are edges.
     pub fn network(&self) -> Option<&Network<(), ()>> {
         if let Structure::Graph(network) = &self.structure { Some(network) } else { None }
@@ -158,7 +197,7 @@ impl Instance {
 
     /// The number of elements in a basis; for a graph, one less than the nodes.
     pub fn rank(&self) -> usize {
-        self.bases().size()
+        self.bases()[1].size()
     }
 
     /// How many elements the second stage may replace.
@@ -176,11 +215,12 @@ impl Instance {
         self.problem.initial.as_ref().map(|plan| plan.elements())
     }
 
-    pub(crate) fn bases(&self) -> &Bases {
-        match &self.problem.set {
+    /// What each stage may choose.
+    pub(crate) fn bases(&self) -> [&Bases; 2] {
+        [self.problem.first_set(), &self.problem.set].map(|set| match set {
             FeasibleSet::Bases(bases) => bases,
             _ => unreachable!("every constructor sets bases"),
-        }
+        })
     }
 
     /// The number of elements that both stages must have.
@@ -192,5 +232,12 @@ impl Instance {
     pub(crate) fn known_costs(&self) -> Option<Vec<f64>> {
         let costs = self.problem.costs.simplified();
         costs.only_scenario().map(|scenario| costs.costs(&scenario))
+    }
+}
+
+#[doc(hidden)]
+impl AsRef<Problem> for Instance {
+    fn as_ref(&self) -> &Problem {
+        &self.problem
     }
 }

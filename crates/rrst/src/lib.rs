@@ -33,6 +33,7 @@ pub mod generate;
 mod instance;
 mod linear;
 mod options;
+mod plan;
 mod primal_dual;
 #[cfg(feature = "lp")]
 mod relaxation;
@@ -42,14 +43,16 @@ mod solve;
 pub use curve::cost_curve;
 pub use instance::Instance;
 pub use options::{Method, Options};
+pub use plan::{Plan, price, simulate};
 pub use robnet_core::{
-    CancelFlag, Error, NodeId, Outcome, Progress, ProgressCallback, RunOptions, SolveMethod, Statistics, Status,
-    StopReason, petgraph,
+    CancelFlag, Error, Futures, NodeId, Outcome, Progress, ProgressCallback, RunOptions, Sense, SolveMethod,
+    Statistics, Status, StopReason, petgraph,
 };
+pub use robnet_nominal::Roster;
 pub use robnet_nominal::matroid::Matroid;
 pub use robnet_nominal::recourse::{Certificate, Contingency, Costs, Increase};
 pub use robnet_nominal::uncertainty::Uncertainty;
-pub use solution::{Solution, evaluate};
+pub use solution::{Solution, evaluate, verify};
 pub use solve::solve;
 
 /// The value of `problem` in JSON instances and results with a graph.

@@ -3,6 +3,8 @@
 use robnet_core::RunOptions;
 use serde::Deserialize;
 
+use crate::Plan;
+
 robnet_core::methods! {
     /// The solution methods.
     pub enum Method {
@@ -27,6 +29,9 @@ pub struct Options {
     /// Whether to take shortcuts: minors, closed forms, ranges of the price, and fixing all ones of an LP at once.
     /// They change the time, never the optimum. Default: true.
     pub reductions: bool,
+    /// A first stage to begin from; no worse one is returned. Default: none.
+    #[serde(skip)]
+    pub start: Option<Plan>,
     /// Time limit, gap, threads, seed, cancellation and progress.
     #[serde(skip)]
     pub run: RunOptions,
@@ -34,6 +39,6 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { method: Method::default(), reductions: true, run: RunOptions::default() }
+        Self { method: Method::default(), reductions: true, start: None, run: RunOptions::default() }
     }
 }

@@ -30,15 +30,15 @@ pub(crate) fn solve(
     costs: &[f64],
     monitor: &Monitor,
 ) -> (Outcome<[Plan; 2]>, Option<Certificate>) {
-    let (matroid, costs) = (instance.bases(), [&instance.problem.initial_costs[..], costs]);
-    let [Some(first), Some(second)] = costs.map(|costs| matroid.cheapest(costs)) else {
+    let (matroids, costs) = (instance.bases(), [&instance.problem.initial_costs[..], costs]);
+    let [Some(first), Some(second)] = [0, 1].map(|stage| matroids[stage].cheapest(costs[stage])) else {
         return (Outcome::infeasible(), None);
     };
     let scale = FixedPoint::new(costs.into_iter().flatten().copied());
     let reduced = costs.map(|costs| costs.iter().map(|&cost| scale.units(cost)).collect_vec());
     let mut state = State { bases: [first, second].map(|basis| indicator(costs[0].len(), &basis)), reduced, price: 0 };
     let mut statistics = Statistics::default();
-    let is_complete = state.close_in(matroid, instance.overlap(), &mut statistics, monitor).is_some();
+    let is_complete = state.close_in(matroids, instance.overlap(), &mut statistics, monitor).is_some();
 
     let [first, second] = state.bases.each_ref().map(|basis| members(basis));
     let reduced_cost =
@@ -65,14 +65,14 @@ impl State {
     /// Grows the overlap to `wanted` elements. None if the monitor stops it.
     fn close_in(
         &mut self,
-        matroid: &Bases,
+        matroids: [&Bases; 2],
         wanted: usize,
         statistics: &mut Statistics,
         monitor: &Monitor,
     ) -> Option<()> {
         let overlap = self.bases[0].iter().zip(&self.bases[1]).filter(|(first, second)| **first && **second).count();
         for _ in overlap..wanted {
-            let exchanges = self.bases.each_ref().map(|basis| Exchanges::new(matroid, basis));
+            let exchanges = [0, 1].map(|stage| Exchanges::new(matroids[stage], &self.bases[stage]));
             let path = loop {
                 match self.reach(&exchanges, monitor)? {
                     Reach::Path(path) => break path,

@@ -5,6 +5,7 @@
 
 use itertools::Itertools;
 use robnet_core::engine::{Lp, LpStatus};
+use robnet_core::tolerance::lp::INTEGRALITY;
 use robnet_core::{Error, Monitor, Outcome, Sense, Statistics};
 use robnet_nominal::lp::solve_with_cuts;
 use robnet_nominal::recourse::{Plan, Stages};
@@ -12,8 +13,6 @@ use robnet_nominal::recourse::{Plan, Stages};
 use crate::{Instance, Method};
 
 const MOST_ELEMENTS: usize = 100_000;
-/// A value this near to 0 or 1 counts as that.
-const TOLERANCE: f64 = 1e-6;
 
 /// The cheapest pair under the second-stage `costs`. A round fixes every 1 of the vertex if `all_at_once`, and else one for each stage.
 pub(crate) fn solve(
@@ -36,7 +35,7 @@ pub(crate) fn solve(
     let (mut bound, mut statistics) = (None, Statistics::default());
     while bases.iter().any(|basis| basis.len() < instance.rank()) {
         match solve_with_cuts(&mut lp, stages.formulations(), monitor)? {
-            LpStatus::Optimal => bound = bound.or(Some(lp.objective())),
+            LpStatus::Optimal => bound = bound.or(Some(lp.bound())),
             LpStatus::Stopped => return Ok(Outcome::unknown(bound.unwrap_or(0.0))),
             status => return Err(Error::SolverFailed(format!("the relaxation ended as {status:?}"))),
         }
@@ -46,7 +45,7 @@ pub(crate) fn solve(
             live[stage].retain(|&element| {
                 let (var, value) = (vars[stage][element], point[vars[stage][element]]);
                 let is_fixed =
-                    value < TOLERANCE || (value > 1.0 - TOLERANCE && std::mem::replace(&mut may_fix, all_at_once));
+                    value < INTEGRALITY || (value > 1.0 - INTEGRALITY && std::mem::replace(&mut may_fix, all_at_once));
                 if is_fixed {
                     lp.set_bounds(var, value.round(), value.round());
                     bases[stage].extend((value > 0.5).then_some(element));

@@ -1,6 +1,7 @@
 //! A first-stage basis with its worst case, and its value by the definition.
 
 use itertools::{Itertools, izip};
+use robnet_core::tolerance::{STATED, Sum};
 use robnet_core::{Error, Monitor};
 use robnet_nominal::recourse::{self, Certificate, Solver};
 
@@ -23,15 +24,22 @@ pub fn evaluate(instance: &Instance, solution: &Solution) -> Result<f64, Error> 
     }
 }
 
+/// Like [`evaluate`], and also checks what `solution` states that each stage costs.
+pub fn verify(instance: &Instance, solution: &Solution) -> Result<f64, Error> {
+    let objective = evaluate(instance, solution)?;
+    solution.check_figures(&instance.problem, objective).map(|()| objective)
+}
+
 /// Checks `certificate` with two runs of the greedy algorithm.
 fn proves(instance: &Instance, Certificate { price, shares, .. }: &Certificate, objective: f64) -> bool {
     let Some(second) = instance.known_costs().filter(|costs| costs.len() == shares.len()) else { return false };
     let first = izip!(&instance.problem.initial_costs, shares).map(|(cost, share)| cost - share).collect_vec();
     let second = izip!(second, shares).map(|(cost, share)| cost - (price - share)).collect_vec();
-    let cheapest =
-        |costs: &[f64]| Some(instance.bases().cheapest(costs)?.into_iter().map(|element| costs[element]).sum::<f64>());
+    let cheapest = |stage: usize, costs: &[f64]| {
+        Some(Sum::of(instance.bases()[stage].cheapest(costs)?.into_iter().map(|element| costs[element])))
+    };
     let reward = price * instance.overlap() as f64;
-    let bound = cheapest(&first).zip(cheapest(&second)).map(|(first, second)| first + second + reward);
+    let bound = cheapest(0, &first).zip(cheapest(1, &second)).map(|(first, second)| first + second + reward);
     shares.iter().all(|share| (0.0..=*price).contains(share))
-        && bound.is_some_and(|bound| bound >= objective - 1e-9 * objective.max(reward))
+        && bound.is_some_and(|bound| bound >= objective - STATED * objective.max(reward))
 }

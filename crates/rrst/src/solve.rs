@@ -9,12 +9,14 @@ use crate::{Instance, Method, Options, Solution, approximation, primal_dual};
 /// Finds the first stage with the best worst case, or the worst case of a fixed one.
 pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome<Solution>, Error> {
     let (monitor, method) = (Monitor::start(&options.run)?, options.method);
-    let solver = Solver::new(&instance.problem, options.reductions, &monitor);
-    let mut solver = if method.is_exact() { solver } else { solver.with_accuracy(0.0) };
+    let mut solver = Solver::new(&instance.problem, options.reductions, &monitor).announcing::<Vec<usize>>();
     let known = solver.costs().only_scenario().map(|scenario| solver.costs().costs(&scenario));
     check_fit(instance, method, known.is_some())?;
+    solver.begin_with(options.start.as_ref())?;
+    let mut solver = if method.is_exact() { solver } else { solver.with_accuracy(0.0) };
     let (mut guarantee, mut certificate) = (None, None);
     match (method, known.filter(|_| instance.problem.initial.is_none())) {
+        _ if solver.is_settled() => {}
         (Method::AugmentingPath, Some(costs)) => {
             solver.accept_pair(instance.problem.cheapest_pair(&costs, options.reductions, &monitor)?)?;
         }
@@ -35,10 +37,10 @@ pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome<Solution>
         _ if solver.solve_if_simple()? => {}
         _ => search(instance, &mut solver, method, &monitor)?,
     }
-    Ok(solver.finish()?.map(|mut solution: Solution| {
+    Ok(monitor.conclude(solver.finish()?.map(|mut solution: Solution| {
         (solution.guarantee, solution.certificate) = (guarantee, certificate);
         solution
-    }))
+    })))
 }
 
 fn check_fit(instance: &Instance, method: Method, has_one_scenario: bool) -> Result<(), Error> {

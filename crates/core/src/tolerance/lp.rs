@@ -41,3 +41,5 @@ pub const CUT_SAFETY: f64 = 1e-8;
 pub const CBC_BOUND: f64 = 2e-6;
 /// Separators over 0/1 elements ignore values and violations below this.
 pub const SUPPORT: f64 = 1e-8;
+/// The share of its terms by which a stated second stage may cost other than the computed one; both come from LPs.
+pub const STATED_REPLY: f64 = 1e-6;

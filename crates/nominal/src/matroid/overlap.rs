@@ -71,20 +71,35 @@ impl Bases {
         use_minors: bool,
         monitor: &Monitor,
     ) -> Option<Loosening> {
+        self.cheapest_pair_from(self, costs, limit, use_minors, monitor)
+    }
+
+    /// The same where the first basis is one of `first`, all of which are bases of this matroid too.
+    pub(crate) fn cheapest_pair_from(
+        &self,
+        first: &Self,
+        costs: [&[f64]; 2],
+        limit: usize,
+        use_minors: bool,
+        monitor: &Monitor,
+    ) -> Option<Loosening> {
         let scale = FixedPoint::new(costs.into_iter().flatten().copied());
         let units = costs.map(|costs| costs.iter().map(|&cost| scale.units(cost)).collect_vec());
         let mut order =
             (0..costs[0].len()).map(|element| (units[0][element] + units[1][element], element)).collect_vec();
         order.sort_unstable();
-        let shared = self.greedy(order.iter().map(|entry| entry.1));
-        if shared.len() < self.size {
+        let shared = first.greedy(order.iter().map(|entry| entry.1));
+        if shared.len() < first.size {
             return None;
         }
         drop(order);
         let rigid_cost = scale.cost(shared.iter().map(|&element| units[0][element] + units[1][element]).sum());
-        let widest = units[0].iter().zip(&units[1]).map(|(first, second)| (first - second).abs()).max().unwrap_or(0);
+        let widest = match std::ptr::eq(self, first) {
+            true => units[0].iter().zip(&units[1]).map(|(first, second)| (first - second).abs()).max().unwrap_or(0),
+            false => 2 * self.size as i128 * units.iter().flatten().map(|cost| cost.abs()).max().unwrap_or(0),
+        };
         let marks = indicator(costs[0].len(), &shared);
-        let mut level = Level { matroids: [self, self], costs: units, bases: [marks.clone(), marks] };
+        let mut level = Level { matroids: [first, self], costs: units, bases: [marks.clone(), marks] };
         let limit = limit.min(self.size);
         let mut search = Search { savings: Vec::new(), limit, use_minors, monitor, work: 0 };
         let finished = search.advance(&mut level, -1).is_some();

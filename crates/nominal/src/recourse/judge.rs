@@ -89,7 +89,7 @@ impl Judge for Exact<'_, '_> {
     }
 
     fn visit(&mut self, initial: &Plan, value: f64, _: f64) -> Result<bool, Error> {
-        if self.solver.problem.set.check(&initial.elements()).is_ok() {
+        if self.solver.problem.first_set().check(&initial.elements()).is_ok() {
             let lower = self.evaluate(initial, value)?;
             self.excluded = self.excluded.min(if self.solver.monitor.should_stop() { lower.max(value) } else { lower });
         }
@@ -97,7 +97,7 @@ impl Judge for Exact<'_, '_> {
     }
 
     fn round(&mut self, values: &[f64], value: f64) -> Result<(), Error> {
-        let set = &self.solver.problem.set;
+        let set = self.solver.problem.first_set();
         let indifferent = if matches!(set, FeasibleSet::Paths(_)) { 1.0 } else { 0.5 };
         let regrets = values.iter().map(|value| indifferent - value.min(1.0)).collect_vec();
         let nearest = set.minimise(&regrets, self.solver.monitor)?.solution;

@@ -87,7 +87,7 @@ impl Problem {
 
     /// The cheapest first stage with its best reply. The bound lets each stage choose on its own.
     fn pair_in_turn(&self, costs: &[f64], monitor: &Monitor) -> Result<Outcome<[Plan; 2]>, Error> {
-        let first = self.set.minimise(&self.initial_costs, monitor)?;
+        let first = self.first_set().minimise(&self.initial_costs, monitor)?;
         let Some((initial, least)) = first.solution.clone().map(Plan::of_elements).zip(first.bound) else {
             return Ok(if first.status == Status::Infeasible {
                 Outcome::infeasible()
@@ -133,11 +133,13 @@ impl Problem {
         for vars in [&first, &second, &both].into_iter().filter(|_| self.set.cardinality().is_none()) {
             add_count(&mut model, vars);
         }
-        let stages = [first, second].map(|own| Formulation::of_sums(&self.set, &mut model, vec![own, both.clone()]));
+        let sets = [self.first_set(), &self.set];
+        let stages = [(first, sets[0]), (second, sets[1])]
+            .map(|(own, set)| Formulation::of_sums(set, &mut model, vec![own, both.clone()]));
 
         let price = |point: &[f64]| {
             let pair = stages.each_ref().map(|stage| stage.chosen(point));
-            let is_feasible = pair.iter().all(|chosen| self.set.check(chosen).is_ok());
+            let is_feasible = pair.iter().zip(sets).all(|(chosen, set)| set.check(chosen).is_ok());
             let pair = pair.map(Plan::of_elements);
             let value = pair[0].cost(&self.initial_costs) + pair[1].cost(costs);
             Ok(is_feasible.then_some((pair, value)))

@@ -15,6 +15,7 @@ mod attack;
 #[cfg(feature = "lp")]
 mod compact;
 mod evaluation;
+mod fixing;
 #[cfg(feature = "lp")]
 mod generation;
 #[cfg(feature = "lp")]
@@ -36,6 +37,7 @@ mod solution;
 mod solver;
 #[cfg(feature = "lp")]
 mod stages;
+mod trial;
 
 pub use adversary::{Adversary, Reply, WorstCase};
 #[cfg(feature = "lp")]
@@ -46,3 +48,4 @@ pub use solution::{Certificate, Contingency, Increase, Solution};
 pub use solver::{Replier, Solver};
 #[cfg(feature = "lp")]
 pub use stages::{Second, SecondStage, Stages};
+pub use trial::FirstStage;

@@ -49,6 +49,10 @@ impl Plan {
         values
     }
 
+    pub(super) fn value(&self, element: usize) -> f64 {
+        self.0.binary_search_by_key(&element, |entry| entry.0).map_or(0.0, |at| self.0[at].1)
+    }
+
     /// The sum of the values.
     pub fn size(&self) -> f64 {
         sum(self.entries().map(|(_, value)| value))
@@ -80,6 +84,11 @@ pub trait Encoding: Default + PartialEq {
 
     /// The plan, or [`Error::InfeasibleSolution`] if it is no solution of `set`.
     fn decode(&self, set: &FeasibleSet) -> Result<Plan, Error>;
+
+    /// The elements that are listed, solution of `set` or not; none if this is no list of elements.
+    fn listed(&self, _set: &FeasibleSet) -> Option<Vec<usize>> {
+        None
+    }
 }
 
 /// A list of elements: as travelled for a path, otherwise ascending.
@@ -91,6 +100,10 @@ impl Encoding for Vec<usize> {
 
     fn decode(&self, set: &FeasibleSet) -> Result<Plan, Error> {
         set.check(self).map(Plan::of_elements)
+    }
+
+    fn listed(&self, _: &FeasibleSet) -> Option<Vec<usize>> {
+        Some(self.clone())
     }
 }
 
@@ -118,6 +131,10 @@ impl Encoding for Choice {
         } else {
             Self::Elements(Vec::encode(plan, set))
         }
+    }
+
+    fn listed(&self, set: &FeasibleSet) -> Option<Vec<usize>> {
+        if let (Self::Elements(elements), false) = (self, set.is_continuous()) { Some(elements.clone()) } else { None }
     }
 
     // JSON does not tell the two apart when all numbers are whole, so the set decides.

@@ -8,6 +8,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Encoding, Plan, Reply};
+use crate::matroid::Loosening;
+use crate::roster::Roster;
 use crate::set::{CountRow, FeasibleSet, indicator};
 use crate::sum;
 use crate::uncertainty::{CostSet, Uncertainty};
@@ -81,7 +83,7 @@ impl Costs {
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Problem {
-    /// What either stage may choose.
+    /// What the second stage may choose, and the first unless elements are required.
     pub set: FeasibleSet,
     /// The first-stage cost of each element.
     pub initial_costs: Vec<f64>,
@@ -93,12 +95,16 @@ pub struct Problem {
     pub recovery: Recovery,
     /// The first stage, if it is given and not to be chosen.
     pub initial: Option<Plan>,
+    pub(super) roster: Roster,
+    /// The solutions with the required elements, if there are any.
+    pub(super) first_set: Option<FeasibleSet>,
 }
 
 impl Problem {
     /// A problem without recovery, for checked costs with an entry for each element of `set`.
     pub fn new(set: FeasibleSet, initial_costs: Vec<f64>, costs: CostSet, distance: Distance) -> Self {
-        Self { set, initial_costs, costs, distance, recovery: Recovery::Limit(0.0), initial: None }
+        let (roster, recovery) = (Roster::of_items(set.element_count()), Recovery::Limit(0.0));
+        Self { set, initial_costs, costs, distance, recovery, initial: None, roster, first_set: None }
     }
 
     /// A problem with intervals and no recovery, which limits exclusions. `place` names a key of an element in errors.
@@ -154,7 +160,7 @@ impl Problem {
 
     /// Checks and fixes the first stage.
     pub fn set_initial(&mut self, initial: &impl Encoding) -> Result<(), Error> {
-        self.initial = Some(initial.decode(&self.set).map_err(|error| match error {
+        self.initial = Some(self.decode_first(initial).map_err(|error| match error {
             Error::InfeasibleSolution(reason) => {
                 Error::invalid("initial", format_args!("it is not feasible: {reason}"))
             }
@@ -238,6 +244,15 @@ impl Problem {
         if reply.is_proved() || monitor.should_stop() { Ok(reply) } else { self.reply_by_mip(initial, costs, monitor) }
     }
 
+    /// The cheapest pair of bases under the second-stage `costs` that differ in at most `limit` elements. None if
+    /// there is no basis, or the set is no matroid.
+    pub fn loosen(&self, costs: &[f64], limit: usize, use_minors: bool, monitor: &Monitor) -> Option<Loosening> {
+        let (FeasibleSet::Bases(first), FeasibleSet::Bases(second)) = (self.first_set(), &self.set) else {
+            return None;
+        };
+        second.cheapest_pair_from(first, [&self.initial_costs, costs], limit, use_minors, monitor)
+    }
+
     /// The best pair of stages when the second-stage `costs` are known in advance.
     ///
     /// Matroids take shortest augmenting paths, within minors if `reductions` is set; the other sets a MIP.
@@ -247,10 +262,10 @@ impl Problem {
         reductions: bool,
         monitor: &Monitor,
     ) -> Result<Outcome<[Plan; 2]>, Error> {
-        let (FeasibleSet::Bases(bases), Some(limit)) = (&self.set, self.replacements()) else {
+        let (FeasibleSet::Bases(_), Some(limit)) = (&self.set, self.replacements()) else {
             return self.pair_by_mip(costs, reductions, monitor);
         };
-        let Some(found) = bases.cheapest_pair([&self.initial_costs, costs], limit, reductions, monitor) else {
+        let Some(found) = self.loosen(costs, limit, reductions, monitor) else {
             return Ok(Outcome::infeasible());
         };
         let mut statistics = Statistics::default();

@@ -21,7 +21,7 @@ pub(super) struct Products {
 
 impl Products {
     pub fn new(stages: &mut Stages, second: &Second, charges: Charges, [low, high]: [f64; 2]) -> Self {
-        let (first, rows) = (stages.first().to_vec(), constraints(&stages.problem().set));
+        let (first, rows) = (stages.first().to_vec(), constraints(stages.problem().first_set()));
         let model = &mut stages.model;
         let position = model.continuous(0.0, 0.0, 1.0);
         model.add_row(Row::equal(

@@ -78,7 +78,7 @@ impl BoxSolver for MinMax<'_> {
         let (range, first) = (ranges[0], &self.problem.initial_costs);
         let costs = itertools::izip!(first, self.costs.nominal(), self.costs.deviations());
         let costs = costs.map(|(first, second, &deviation)| first + second + range.surcharge(deviation)).collect_vec();
-        let found = self.problem.set.minimise(&costs, self.monitor)?;
+        let found = self.problem.first_set().minimise(&costs, self.monitor)?;
         if let Some(plan) = found.solution.map(Plan::of_elements) {
             let value = plan.cost(first) + self.costs.worst_cost(&plan)?;
             let mut best = self.best();

@@ -1,13 +1,13 @@
 //! A first stage with its worst case, and its value by the definition.
 
-use robnet_core::Error;
+use robnet_core::petgraph::graph::{EdgeIndex, IndexType, NodeIndex};
+use robnet_core::tolerance::STATED;
+use robnet_core::tolerance::lp::STATED_REPLY;
+use robnet_core::{Error, check};
 use serde::{Deserialize, Serialize};
 
 use super::{Encoding, Plan, Problem, Solver, WorstCase};
 use crate::uncertainty::{Scenario, Uncertainty};
-
-/// How far a stated reply may cost from the computed one, relative to its terms.
-const TOLERANCE: f64 = 1e-6;
 
 /// How much one cost rises.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -43,7 +43,7 @@ pub struct Certificate {
 /// A first stage, a worst case for it and a best reply to that. `P` is the form of one stage.
 ///
 /// Only `initial` defines it; the rest is derived, and may be absent from JSON.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default, bound(deserialize = "P: Default + Deserialize<'de>"))]
 #[non_exhaustive]
 pub struct Solution<P> {
@@ -73,6 +73,22 @@ pub struct Solution<P> {
     pub certificate: Option<Certificate>,
 }
 
+impl<P: Default> Default for Solution<P> {
+    fn default() -> Self {
+        Self {
+            initial: P::default(),
+            initial_cost: check::unstated(),
+            recovered: P::default(),
+            recovered_cost: check::unstated(),
+            scenario: None,
+            scenario_index: None,
+            contingencies: Vec::new(),
+            guarantee: None,
+            certificate: None,
+        }
+    }
+}
+
 impl<P: Encoding> Solution<P> {
     /// The solution with this first stage and nothing else filled in, for evaluation.
     pub fn new(initial: P) -> Self {
@@ -82,6 +98,49 @@ impl<P: Encoding> Solution<P> {
     /// The cost of both stages.
     pub fn objective(&self) -> f64 {
         self.initial_cost + self.recovered_cost
+    }
+
+    fn first_elements(&self, problem: &Problem) -> Vec<usize> {
+        let used = || self.initial.decode(&problem.set).ok().map(|plan| plan.elements());
+        self.initial.listed(&problem.set).or_else(used).unwrap_or_default()
+    }
+
+    /// The edges of the first stage in the `petgraph` graph that `instance` was built from.
+    pub fn edge_indices<Ix: IndexType>(&self, instance: &impl AsRef<Problem>) -> Vec<EdgeIndex<Ix>> {
+        instance.as_ref().roster.edge_indices(&self.first_elements(instance.as_ref()))
+    }
+
+    /// The ends of those edges, ascending.
+    pub fn node_indices<Ix: IndexType>(&self, instance: &impl AsRef<Problem>) -> Vec<NodeIndex<Ix>> {
+        instance.as_ref().roster.node_indices(&self.first_elements(instance.as_ref()))
+    }
+
+    /// Passes if the costs that are stated are those of a solution whose value by the definition is `objective`, and
+    /// a stated recovery is one.
+    pub fn check_figures(&self, problem: &Problem, objective: f64) -> Result<(), Error> {
+        let initial = problem.stated_first(&self.initial)?;
+        let paid = initial.cost(&problem.initial_costs);
+        let mut magnitude = initial.magnitude(&problem.initial_costs);
+        let is_near = |stated: f64, actual: f64, magnitude: f64| (stated - actual).abs() <= STATED * magnitude;
+        if !is_near(self.initial_cost, paid, magnitude) {
+            check::stated_if_given("initial_cost", self.initial_cost, paid)?;
+        }
+        if self.recovered != P::default() {
+            let recovered = decode_near(problem, &initial, &self.recovered, "recovered")?;
+            magnitude += recovered.magnitude(problem.costs.nominal());
+            if self.contingencies.is_empty() && self.stated_scenario(problem)?.is_none() {
+                check_possible(problem, &recovered, objective - paid, magnitude)?;
+            }
+        }
+        if !is_near(self.recovered_cost, objective - paid, magnitude + objective.abs()) {
+            check::stated_if_given("recovered_cost", self.recovered_cost, objective - paid)?;
+        }
+        match self.guarantee {
+            Some(ratio) if ratio.is_nan() || ratio < 1.0 - STATED_REPLY => {
+                Err(Error::FalseStatement(format!("`guarantee` is stated as {ratio}, but nothing beats the optimum")))
+            }
+            _ => Ok(()),
+        }
     }
 
     pub(super) fn in_scenario(problem: &Problem, initial: &Plan, scenario: &Scenario, recovered: &Plan) -> Self {
@@ -139,18 +198,44 @@ impl<P: Encoding> Solution<P> {
     }
 }
 
+/// Passes unless `recovered` costs more than `value` in every scenario, and so is the reply to no worst case.
+fn check_possible(problem: &Problem, recovered: &Plan, value: f64, magnitude: f64) -> Result<(), Error> {
+    let costs = problem.costs.simplified();
+    let least = match (costs.only_scenario(), costs.uncertainty()) {
+        (Some(scenario), _) => recovered.cost(&costs.costs(&scenario)),
+        (_, Uncertainty::Scenarios(list)) => list.iter().map(|costs| recovered.cost(costs)).fold(f64::MAX, f64::min),
+        _ => recovered.cost(costs.nominal()),
+    };
+    if least - value <= STATED_REPLY * (magnitude + value.abs()) {
+        return Ok(());
+    }
+    Err(Error::FalseStatement(format!("`recovered` costs at least {least}, but the second stage is worth {value}")))
+}
+
+impl Problem {
+    /// The first stage that a solution states, which has to be the instance's if that gives one.
+    pub(super) fn stated_first(&self, initial: &impl Encoding) -> Result<Plan, Error> {
+        let stated = self.decode_first(initial).map_err(|error| under("initial", error))?;
+        let Some(given) = &self.initial else { return Ok(stated) };
+        match stated.minus(given).find(|&(element, change)| change.abs() > STATED * given.value(element)) {
+            Some((element, _)) => {
+                Err(fault("initial", format_args!("it differs from the instance's at element {element}")))
+            }
+            None => Ok(given.clone()),
+        }
+    }
+}
+
 fn fault(key: &str, reason: impl std::fmt::Display) -> Error {
     Error::InfeasibleSolution(format!("`{key}`: {reason}"))
 }
 
-fn decode(problem: &Problem, stage: &impl Encoding, key: &str) -> Result<Plan, Error> {
-    stage
-        .decode(&problem.set)
-        .map_err(|error| if let Error::InfeasibleSolution(reason) = error { fault(key, reason) } else { error })
+fn under(key: &str, error: Error) -> Error {
+    if let Error::InfeasibleSolution(reason) = error { fault(key, reason) } else { error }
 }
 
 fn decode_near(problem: &Problem, initial: &Plan, stage: &impl Encoding, key: &str) -> Result<Plan, Error> {
-    let plan = decode(problem, stage, key)?;
+    let plan = stage.decode(&problem.set).map_err(|error| under(key, error))?;
     problem.check_near(initial, &plan).map_err(|reason| fault(key, reason))?;
     Ok(plan)
 }
@@ -160,7 +245,7 @@ impl Solver<'_> {
     /// anew, or against its contingencies if it has some. A stated scenario and reply must bear that value out.
     pub fn evaluate<P: Encoding>(mut self, solution: &Solution<P>) -> Result<f64, Error> {
         let problem = self.problem;
-        let (initial, scenario) = (self.stated_initial(solution)?, solution.stated_scenario(problem)?);
+        let (initial, scenario) = (problem.stated_first(&solution.initial)?, solution.stated_scenario(problem)?);
         let second_cost = if solution.contingencies.is_empty() {
             let worst =
                 self.worst_case(&initial, f64::INFINITY, scenario.clone().map(|scenario| (scenario, f64::INFINITY)))?;
@@ -172,7 +257,7 @@ impl Solver<'_> {
             };
             let mix: Vec<(f64, Plan)> = solution.contingencies.iter().map(plan).collect::<Result<_, Error>>()?;
             let total: f64 = mix.iter().map(|held| held.0).sum();
-            if !mix.iter().all(|held| held.0 >= 0.0) || (total - 1.0).abs() > 1e-9 {
+            if !mix.iter().all(|held| held.0 >= 0.0) || (total - 1.0).abs() > STATED {
                 return Err(fault(
                     "contingencies",
                     format_args!("the weights must not be negative, and add up to {total}, not 1"),
@@ -186,22 +271,10 @@ impl Solver<'_> {
     /// The objective of `solution` from the adversary's side: its first stage and the best reply to its scenario.
     pub fn evaluate_as_adversary<P: Encoding>(self, solution: &Solution<P>) -> Result<f64, Error> {
         let Some(scenario) = solution.stated_scenario(self.problem)? else { return self.evaluate(solution) };
-        let initial = self.stated_initial(solution)?;
+        let initial = self.problem.stated_first(&solution.initial)?;
         let reply = self.reply(&initial, &self.costs.costs(&scenario))?;
         self.check_reply(solution, &initial, &scenario, reply.value)?;
         Ok(initial.cost(&self.problem.initial_costs) + reply.value)
-    }
-
-    fn stated_initial<P: Encoding>(&self, solution: &Solution<P>) -> Result<Plan, Error> {
-        let stated = decode(self.problem, &solution.initial, "initial")?;
-        let Some(given) = &self.problem.initial else { return Ok(stated) };
-        let largest = given.entries().map(|entry| entry.1).fold(0.0, f64::max);
-        match stated.minus(given).find(|change| change.1.abs() > 1e-9 * largest) {
-            Some((element, _)) => {
-                Err(fault("initial", format_args!("it differs from the instance's at element {element}")))
-            }
-            None => Ok(given.clone()),
-        }
     }
 
     /// Passes if the solution states no reply, or one that costs `value` in `scenario`.
@@ -219,7 +292,7 @@ impl Solver<'_> {
             (decode_near(self.problem, initial, &solution.recovered, "recovered")?, self.costs.costs(scenario));
         let cost = recovered.cost(&costs);
         let magnitude = recovered.magnitude(&costs).max(recovered.magnitude(self.costs.nominal()));
-        match (cost - value).abs() <= TOLERANCE * magnitude.max(value.abs()) {
+        match (cost - value).abs() <= STATED_REPLY * magnitude.max(value.abs()) {
             true => Ok(()),
             false => Err(fault(
                 "recovered",

@@ -47,6 +47,9 @@ pub struct Solver<'a> {
     pub(super) evaluated: BTreeMap<Vec<usize>, f64>,
     pub(super) scenarios: Vec<Scenario>,
     pub(super) statistics: Statistics,
+    /// Why an exact method has ended without a proof, if no limit has stopped it.
+    pub(super) obstacle: &'static str,
+    announce: fn(&Self),
 }
 
 impl<'a> Solver<'a> {
@@ -62,10 +65,12 @@ impl<'a> Solver<'a> {
             effort: usize::MAX,
             best: None,
             bound: f64::NEG_INFINITY,
-            verdict: None,
+            verdict: problem.contradiction().map(|_| Status::Infeasible),
             evaluated: BTreeMap::new(),
             scenarios: Vec::new(),
             statistics: Statistics::default(),
+            obstacle: "the LPs lack the digits to confirm the bound",
+            announce: |_| {},
         }
     }
 
@@ -73,6 +78,17 @@ impl<'a> Solver<'a> {
     #[must_use]
     pub fn with_replier(self, replier: Replier<'a>) -> Self {
         Self { replier: Some(replier), ..self }
+    }
+
+    /// Hands each new best first stage to the monitor's callback, as a [`Solution`] of `P`.
+    #[must_use]
+    pub fn announcing<P: Encoding + 'static>(self) -> Self {
+        let announce = |solver: &Self| {
+            let solution =
+                |best: &Candidate| Solution::<P>::guaranteed(solver.problem, &best.initial, &best.worst).ok();
+            solver.monitor.report_solution(solver.objective(), || solver.best.as_ref().and_then(solution));
+        };
+        Self { announce, ..self }
     }
 
     /// Ends an evaluation when its bounds are within this share of each other. For methods that prove nothing,
@@ -142,6 +158,7 @@ impl<'a> Solver<'a> {
             |best: &Candidate| !best.worst.is_proved && worst.is_proved && value <= best.value + 1e-12 * value.abs();
         if self.best.as_ref().is_none_or(|best| value < best.value || is_firmer(best)) {
             self.best = Some(Candidate { initial, worst, value });
+            (self.announce)(self);
             self.raise_bound(f64::NEG_INFINITY);
         }
     }
@@ -174,7 +191,7 @@ impl<'a> Solver<'a> {
     /// A cheapest solution of the feasible set under the first-stage costs plus `more`.
     pub(super) fn cheapest_with(&self, more: &[f64]) -> Result<Outcome<Plan>, Error> {
         let costs = self.problem.initial_costs.iter().zip(more).map(|(first, second)| first + second).collect_vec();
-        Ok(self.problem.set.minimise(&costs, self.monitor)?.map(Plan::of_elements))
+        Ok(self.problem.first_set().minimise(&costs, self.monitor)?.map(Plan::of_elements))
     }
 
     /// Finds out whether a 0/1 set has a solution, and offers one.
@@ -191,11 +208,12 @@ impl<'a> Solver<'a> {
     pub fn start_with_bound(&mut self) -> Result<(), Error> {
         self.start()?;
         if !self.is_settled() && !self.problem.set.is_continuous() {
-            let least = |costs: &[f64]| {
-                Ok::<_, Error>(self.problem.set.minimise(costs, self.monitor)?.bound.unwrap_or(f64::NEG_INFINITY))
+            let least = |set: &FeasibleSet, costs: &[f64]| {
+                Ok::<_, Error>(set.minimise(costs, self.monitor)?.bound.unwrap_or(f64::NEG_INFINITY))
             };
             self.raise_bound(
-                least(&self.problem.initial_costs)? + least(&self.costs.costs(&self.costs.first_scenario()))?,
+                least(self.problem.first_set(), &self.problem.initial_costs)?
+                    + least(&self.problem.set, &self.costs.costs(&self.costs.first_scenario()))?,
             );
         }
         Ok(())
@@ -213,7 +231,8 @@ impl<'a> Solver<'a> {
     /// given, when the adversary has one scenario, and with `reductions` when all recovery or none is allowed.
     pub fn solve_if_simple(&mut self) -> Result<bool, Error> {
         let problem = self.problem;
-        if let Some(initial) = &problem.initial {
+        if self.verdict.is_some() {
+        } else if let Some(initial) = &problem.initial {
             self.evaluate_given(initial, None)?;
         } else if self.reductions && self.solve_if_rigid()? {
         } else if let Some(scenario) = self.costs.only_scenario() {
@@ -228,7 +247,7 @@ impl<'a> Solver<'a> {
                 )?)?;
             }
         } else if self.reductions && problem.is_free() {
-            let first = problem.set.minimise(&problem.initial_costs, self.monitor)?;
+            let first = problem.first_set().minimise(&problem.initial_costs, self.monitor)?;
             self.verdict = (first.status == Status::Infeasible).then_some(Status::Infeasible);
             if let Some(initial) = first.solution.map(Plan::of_elements) {
                 let worst = self.worst_case(&initial, f64::INFINITY, None)?;
@@ -284,7 +303,7 @@ impl<'a> Solver<'a> {
         }
         let outcome = match (self.verdict, &self.best) {
             (Some(Status::Unbounded), _) => Outcome::unbounded(),
-            (Some(_), _) => Outcome::infeasible(),
+            (Some(_), _) => Outcome::infeasible().with_reason(self.problem.why_infeasible()),
             (None, None) => Outcome::unknown(self.bound),
             (None, Some(best)) => {
                 let solution = Solution::guaranteed(self.problem, &best.initial, &best.worst)?;
@@ -296,7 +315,12 @@ impl<'a> Solver<'a> {
                 Outcome::bounded(solution, objective, bound, Sense::Minimise)
             }
         };
-        Ok(self.monitor.finish(outcome.with_statistics(self.statistics)))
+        let is_unconfirmed = is_exact && outcome.status != Status::Optimal && self.verdict.is_none();
+        let mut outcome = self.monitor.finish(outcome.with_statistics(self.statistics));
+        if is_unconfirmed && outcome.stopped_by.is_none() && self.monitor.gap() == 0.0 {
+            outcome.reason = Some(self.obstacle.to_owned());
+        }
+        Ok(outcome)
     }
 
     /// The outcome from the adversary's side: the worst scenario found for the given first stage, and an upper bound.

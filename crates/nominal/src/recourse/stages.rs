@@ -49,7 +49,7 @@ impl<'a> Stages<'a> {
             let vars = element_vars(&problem.set, &mut stages.model, true, |element| problem.initial_costs[element]);
             vars.iter().for_each(|&var| stages.model.set_priority(var, 1));
             stages.allowance = add_allowance(problem, &mut stages.model, &vars);
-            stages.formulations.push(Formulation::new(&problem.set, &mut stages.model, vars));
+            stages.formulations.push(Formulation::new(problem.first_set(), &mut stages.model, vars));
         }
         stages
     }

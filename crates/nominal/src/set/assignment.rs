@@ -3,7 +3,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use robnet_core::{Monitor, Outcome, Sense};
+use robnet_core::network::Network;
+use robnet_core::{Error, Monitor, Outcome, Sense};
 
 use super::{Decided, Pruning, indicator, total};
 
@@ -50,6 +51,25 @@ impl Assignments {
             claims[self.row(cell)][0].max(claims[self.column(cell)][1]) > usize::from(is_required[cell])
         };
         self.exclude(&(0..self.cells.len()).filter(is_rival).collect::<Vec<_>>());
+    }
+
+    /// The perfect matchings of a graph whose edges lead from a left node to a right one.
+    pub fn of_network<N, E>(network: &Network<N, E>) -> Result<Self, Error> {
+        let (mut places, mut counts) = (vec![None; network.nodes().len()], [0; 2]);
+        let mut cells = network.ends().to_vec();
+        for (edge, side) in itertools::iproduct!(0..cells.len(), 0..2) {
+            let node = cells[edge][side] as usize;
+            let (known_side, number) = *places[node].get_or_insert((side, counts[side]));
+            if known_side != side {
+                let message = format!("`{}` is both a left and a right node", network.id(node));
+                return Err(Error::invalid(format_args!("edges[{edge}].{}", ["source", "target"][side]), message));
+            }
+            counts[side] = counts[side].max(number + 1);
+            cells[edge][side] = number;
+        }
+        // A node without an edge is a row that cannot be assigned.
+        let size = (counts[0] as usize + places.iter().filter(|place| place.is_none()).count()).max(counts[1] as usize);
+        Ok(Self::new(size, cells))
     }
 
     /// The permutation matrices of this `size`. Cell (i, j) is element `i * size + j`.
