@@ -2,7 +2,7 @@
 
 use robnet_core::{Error, check};
 
-/// The lines of `text` that are not blank.
+/// The lines of `text` that are not blank or a comment.
 pub fn lines(text: &str) -> impl Iterator<Item = Line<'_>> {
     let mut rest = text;
     let texts = std::iter::from_fn(move || {
@@ -17,7 +17,16 @@ pub fn lines(text: &str) -> impl Iterator<Item = Line<'_>> {
     })
 }
 
-/// The words that are left in a line.
+/// The result of a check, with its error placed at `line`.
+#[doc(hidden)]
+pub fn at_line<T>(checked: Result<T, Error>, line: usize) -> Result<T, Error> {
+    checked.map_err(|error| match error {
+        Error::Invalid { message, .. } => Error::at_line(line, message),
+        other => other,
+    })
+}
+
+/// The words that are left in a line, before any `#`.
 #[derive(Clone)]
 pub struct Words<'a>(&'a str);
 
@@ -36,14 +45,17 @@ impl<'a> Iterator for Words<'a> {
         let is_blank = |letter: char| letter.is_whitespace() || letter == '\x1a';
         let bytes = self.0.as_bytes();
         let mut start = bytes.iter().position(|byte| !byte.is_ascii_whitespace())?;
-        let mut end = start + bytes[start..].iter().take_while(|byte| byte.is_ascii_graphic()).count();
+        let mut end =
+            start + bytes[start..].iter().take_while(|&&byte| byte.is_ascii_graphic() && byte != b'#').count();
         if bytes.get(end).is_some_and(|byte| !byte.is_ascii_whitespace()) {
             start = self.0.find(|letter| !is_blank(letter))?;
-            end = self.0[start..].find(is_blank).map_or(bytes.len(), |length| start + length);
+            end = self.0[start..]
+                .find(|letter| is_blank(letter) || letter == '#')
+                .map_or(bytes.len(), |length| start + length);
         }
         let word = &self.0[start..end];
         self.0 = &self.0[end..];
-        Some(word)
+        (!word.is_empty()).then_some(word)
     }
 }
 
@@ -65,10 +77,6 @@ impl<'a> Line<'a> {
         Error::at_line(self.number, message)
     }
 
-    pub fn unexpected(&self, section: &str) -> Error {
-        self.error(format_args!("`{}` is unknown or repeated in section {section}", self.keyword))
-    }
-
     pub fn word(&mut self, what: &str) -> Result<&'a str, Error> {
         self.words.next().ok_or_else(|| self.error(format_args!("{what} is missing after `{}`", self.text.trim())))
     }
@@ -82,7 +90,7 @@ impl<'a> Line<'a> {
     pub fn optional_number(&mut self) -> Result<Option<f64>, Error> {
         let Some(word) = self.words.next() else { return Ok(None) };
         match word.parse::<f64>() {
-            Ok(number) => check::finite(number, format_args!("line {}", self.number)).map(Some),
+            Ok(number) => at_line(check::finite(number, ""), self.number).map(Some),
             Err(_) if word.contains(',') => Err(self.error(format_args!(
                 "`{word}` has a comma, which could mark decimals or thousands; write a decimal point and no separators"
             ))),
@@ -92,8 +100,8 @@ impl<'a> Line<'a> {
 
     pub fn finish(&mut self) -> Result<(), Error> {
         match self.words.next() {
-            Some(extra) if !extra.starts_with('#') => Err(self.error(format_args!("`{extra}` is one value too many"))),
-            _ => Ok(()),
+            Some(extra) => Err(self.error(format_args!("`{extra}` is one value too many"))),
+            None => Ok(()),
         }
     }
 }

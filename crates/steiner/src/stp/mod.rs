@@ -1,7 +1,8 @@
 //! The STP format of SteinLib and the 11th DIMACS challenge, and its PACE form `.gr`.
 //!
 //! Keywords may have any letter case. Text before the first section and sections that only
-//! describe the graph are skipped; anything else that is not understood is an error.
+//! describe the graph are skipped; an unknown line is a warning, and an unknown section an error.
+//! `#` begins a comment anywhere.
 
 mod line;
 
@@ -10,7 +11,12 @@ use std::collections::HashMap;
 use robnet_core::network::{EdgeRecord, Network, NodeRecord};
 use robnet_core::{Error, NodeId, check};
 
+#[doc(hidden)]
+pub use self::line::at_line;
 use self::line::{Line, lines};
+
+/// Further unknown lines are only counted.
+const MOST_WARNINGS: usize = 20;
 
 /// The family of problems that an STP file belongs to. Its `Problem` comment is often wrong.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -67,7 +73,13 @@ pub struct File {
     pub name: Option<String>,
     /// The node that `Root` or `RootP` names.
     pub root: Option<NodeId>,
+    /// What the `Presolve` section has `Fixed`: a cost that every solution pays besides.
+    pub fixed_cost: f64,
+    /// The lines that were skipped since they are not understood.
+    pub warnings: Vec<Stated<String>>,
     node_count: u32,
+    /// The positions of the edges that are arcs, ascending.
+    arcs: Vec<u32>,
     edges: Vec<([u32; 2], Stated<Option<f64>>)>,
     terminals: HashMap<u32, Stated<Terminal>>,
     positions: HashMap<u32, [f64; 2]>,
@@ -78,7 +90,7 @@ impl File {
     pub fn parse(text: &str) -> Result<Self, Error> {
         let mut reader = Reader { text_length: text.len(), ..Reader::default() };
         let mut last = 0;
-        for mut line in lines(text).filter(|line| !line.keyword.starts_with('#')) {
+        for mut line in lines(text) {
             reader.read(&mut line)?;
             last = line.number;
         }
@@ -90,10 +102,23 @@ impl File {
                 return Err(Error::at_line(last, format_args!("the file ends with no `SECTION {name}`")));
             }
         }
+        if let Some(last) = reader.file.warnings.last_mut().filter(|_| reader.unknown_lines > MOST_WARNINGS) {
+            last.value += &format!(", as are {} later lines", reader.unknown_lines - MOST_WARNINGS);
+        }
         Ok(reader.file)
     }
 
-    /// The graph, with the file's node numbers as ids.
+    /// Whether the file has `A` lines. Each is an arc, and a fourth number adds the reverse arc at that cost.
+    pub fn has_arcs(&self) -> bool {
+        !self.arcs.is_empty()
+    }
+
+    /// Whether the edge at this position of the [`network`](Self::network) leads only from its source to its target.
+    pub fn is_arc(&self, edge: usize) -> bool {
+        u32::try_from(edge).is_ok_and(|edge| self.arcs.binary_search(&edge).is_ok())
+    }
+
+    /// The graph, with the file's node numbers as ids. Arcs are among its edges; see [`is_arc`](Self::is_arc).
     ///
     /// `node` gets each node's id and terminal line, and `edge` the third number of each edge line.
     pub fn network<N, E>(
@@ -121,6 +146,7 @@ enum Section {
     Graph,
     Terminals,
     Coordinates,
+    Presolve,
     Skipped,
 }
 
@@ -130,9 +156,11 @@ struct Reader {
     text_length: usize,
     section: Option<Section>,
     seen: Vec<Section>,
-    /// The `Edges` or `Terminals` line of the open section.
-    announced: Option<Stated<usize>>,
-    terminal_lines: usize,
+    /// The `Edges`, `Arcs` or `Terminals` lines of the open section.
+    announced: Vec<Stated<usize>>,
+    /// The lines of the open section that those count.
+    listed: usize,
+    unknown_lines: usize,
 }
 
 impl Reader {
@@ -140,20 +168,36 @@ impl Reader {
         match self.section {
             None if line.is("section") => self.open(line),
             None if line.is("eof") => Ok(()),
-            None if self.seen.is_empty() && !["e", "t", "tp"].iter().any(|data| line.is(data)) => Ok(()),
-            None => Err(line.error(format_args!("`{}` stands outside any section", line.keyword))),
+            None if ["e", "t", "tp"].iter().any(|data| line.is(data)) || line.is("a") && !self.seen.is_empty() => {
+                Err(line.error(format_args!("`{}` stands outside any section", line.keyword)))
+            }
+            None if self.seen.is_empty() => Ok(()),
+            None => self.skip(line),
             Some(section) if line.is("end") && line.words.clone().next().is_none() => self.close(section),
             Some(_) if line.is("section") => Err(line.error("a section begins before the `END` of the last")),
-            Some(Section::Graph) => self.read_graph(line).and_then(|()| line.finish()),
-            Some(Section::Terminals) => self.read_terminal(line).and_then(|()| line.finish()),
+            Some(Section::Graph) => self.read_graph(line),
+            Some(Section::Terminals) => self.read_terminal(line),
             Some(Section::Coordinates) => self.read_position(line),
+            Some(Section::Presolve) if line.is("fixed") => {
+                self.file.fixed_cost = line.optional_number()?.ok_or_else(|| line.error("the cost is missing"))?;
+                line.finish()
+            }
             Some(Section::Comment) if line.is("name") || line.is("name:") => {
                 let name = line.words.rest().trim().trim_matches('"').trim();
                 self.file.name = (!name.is_empty()).then(|| name.to_owned());
                 Ok(())
             }
-            Some(Section::Comment | Section::Skipped) => Ok(()),
+            Some(Section::Comment | Section::Presolve | Section::Skipped) => Ok(()),
         }
+    }
+
+    fn skip(&mut self, line: &Line) -> Result<(), Error> {
+        self.unknown_lines += 1;
+        if self.unknown_lines <= MOST_WARNINGS {
+            let value = format!("a line that begins with `{:.40}` is not understood, and is skipped", line.keyword);
+            self.file.warnings.push(Stated { value, line: line.number });
+        }
+        Ok(())
     }
 
     fn open(&mut self, line: &mut Line) -> Result<(), Error> {
@@ -163,8 +207,9 @@ impl Reader {
             "graph" => Section::Graph,
             "terminals" => Section::Terminals,
             "coordinates" => Section::Coordinates,
+            "presolve" => Section::Presolve,
             // A tree decomposition, a drawing or a known solution leaves the problem as it is.
-            "tree" | "drawing" | "solutions" | "bestsolution" => Section::Skipped,
+            "tree" | "drawing" | "solution" | "solutions" | "bestsolution" => Section::Skipped,
             _ => {
                 return Err(
                     line.error(format_args!("section `{name}` belongs to a problem that robnet does not solve"))
@@ -181,11 +226,11 @@ impl Reader {
 
     fn close(&mut self, section: Section) -> Result<(), Error> {
         self.section = None;
-        let Some(Stated { value: announced, line }) = self.announced.take() else { return Ok(()) };
-        let (found, noun) = match section {
-            Section::Graph => (self.file.edges.len(), "edges"),
-            _ => (self.terminal_lines, "terminals"),
-        };
+        let (counts, found) = (std::mem::take(&mut self.announced), std::mem::take(&mut self.listed));
+        let Some(&Stated { value: last, line }) = counts.last() else { return Ok(()) };
+        // A mixed graph announces its edges and its arcs.
+        let announced = if last == found { last } else { counts.iter().map(|count| count.value).sum() };
+        let noun = if section == Section::Graph { "edges" } else { "terminals" };
         // Some files count the root among the terminals.
         let counts_root = section == Section::Terminals && self.file.root.is_some() && found + 1 == announced;
         if found != announced && !counts_root {
@@ -195,29 +240,40 @@ impl Reader {
     }
 
     fn read_graph(&mut self, line: &mut Line) -> Result<(), Error> {
-        if line.is("e") {
-            let ends = [self.node(line)?, self.node(line)?];
-            self.file.edges.push((ends, Stated { value: line.optional_number()?, line: line.number }));
-        } else if line.is("nodes") && self.file.node_count == 0 {
+        if line.is("e") || line.is("a") {
+            let [a, b] = [self.node(line)?, self.node(line)?];
+            let first = self.file.edges.len() as u32;
+            self.file.edges.push(([a, b], Stated { value: line.optional_number()?, line: line.number }));
+            if line.is("a") {
+                let reverse = line.optional_number()?;
+                self.file.edges.extend(reverse.map(|_| ([b, a], Stated { value: reverse, line: line.number })));
+                self.file.arcs.extend(first..self.file.edges.len() as u32);
+            }
+            self.listed += 1;
+        } else if line.is("nodes") {
+            if self.file.node_count > 0 {
+                return Err(line.error("`Nodes` is repeated"));
+            }
             let count = line.count("nodes", 1, check::MAX_NODES)?;
             if count > self.text_length.max(100_000) {
                 return Err(line.error(format_args!("{count} nodes are far more than this file can mention")));
             }
             self.file.node_count = count as u32;
-        } else if line.is("edges") {
-            self.announced = Some(Stated { value: line.count("edges", 0, check::MAX_EDGES)?, line: line.number });
-        } else if line.is("a") || line.is("arcs") {
-            return Err(line.error("directed arcs are not supported in STP files"));
+        } else if line.is("edges") || line.is("arcs") {
+            self.announced.push(Stated { value: line.count("edges", 0, check::MAX_EDGES)?, line: line.number });
         } else {
-            return Err(line.unexpected("Graph"));
+            return self.skip(line);
         }
-        Ok(())
+        line.finish()
     }
 
     fn read_terminal(&mut self, line: &mut Line) -> Result<(), Error> {
         if line.is("terminals") {
-            self.announced = Some(Stated { value: line.count("terminals", 0, check::MAX_NODES)?, line: line.number });
-        } else if (line.is("root") || line.is("rootp")) && self.file.root.is_none() {
+            self.announced.push(Stated { value: line.count("terminals", 0, check::MAX_NODES)?, line: line.number });
+        } else if line.is("root") || line.is("rootp") {
+            if self.file.root.is_some() {
+                return Err(line.error("the root is repeated"));
+            }
             self.file.root = Some(self.node(line)?.into());
         } else if line.is("t") || line.is("tp") || line.is("tf") {
             let node = self.node(line)?;
@@ -228,7 +284,7 @@ impl Reader {
                 Some(extra) => return Err(line.error(format_args!("`{extra}` is one value too many"))),
                 None => Terminal::Required,
             };
-            self.terminal_lines += 1;
+            self.listed += 1;
             let earlier = self.file.terminals.insert(node, Stated { value, line: line.number });
             // Saying twice that a node is required is harmless; a second prize is ambiguous.
             if let Some(earlier) =
@@ -237,15 +293,15 @@ impl Reader {
                 return Err(line.error(format_args!("node {node} is already listed on line {}", earlier.line)));
             }
         } else {
-            return Err(line.unexpected("Terminals"));
+            return self.skip(line);
         }
-        Ok(())
+        line.finish()
     }
 
     /// Keeps the first two coordinates, which are all that a drawing needs.
     fn read_position(&mut self, line: &mut Line) -> Result<(), Error> {
         if !line.keyword.chars().all(|letter| letter.eq_ignore_ascii_case(&'d')) {
-            return Err(line.unexpected("Coordinates"));
+            return self.skip(line);
         }
         let node = self.node(line)?;
         let position = [line.optional_number()?, line.optional_number()?].map(Option::unwrap_or_default);

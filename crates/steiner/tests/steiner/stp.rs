@@ -38,6 +38,9 @@ fn the_quirks_of_public_files_change_nothing() {
         CLEAN.replace("100", "100.000000").replace("0.00005", "5e-05"),
         CLEAN.trim_end().to_owned(),
         CLEAN.replace(' ', "\u{a0}").replace("EOF\n", "\x1a"),
+        CLEAN.replace('\n', " # 5 remarks\n"),
+        CLEAN.replace('\n', "#5\n#\n"),
+        CLEAN.replace("EOF", "SECTION Solution\nValue 3\nS 1\nEND"),
         CLEAN.to_lowercase(),
         CLEAN.to_uppercase(),
         format!("My network\n\n{CLEAN}"),
@@ -60,7 +63,8 @@ fn mistakes_are_named_with_their_line() {
         ("100", "NaN", "line 8: NaN is not a finite number"),
         ("100", "1,5", "line 8: `1,5` has a comma"),
         ("100", "100 4", "line 8: `4` is one value too many"),
-        ("E 1 2", "A 1 2", "line 8: directed arcs"),
+        ("E 1 2", "F 1 2", "line 7: 2 edges are announced, but 1 are listed"),
+        ("Nodes 3", "Nodes 3\nNodes 4", "line 7: `Nodes` is repeated"),
         ("Nodes 3", "Nodes 99999999999", "line 6: `99999999999` is not a number of nodes"),
         ("Nodes 3", "Nodes 9999999", "line 6: 9999999 nodes are far more than this file can mention"),
         ("TP 3 7", "TP 3 7\nTP 3 8", "line 15: node 3 is already listed on line 14"),
@@ -76,4 +80,22 @@ fn mistakes_are_named_with_their_line() {
 fn a_file_that_is_cut_short_is_never_taken_for_whole() {
     let complete = CLEAN.rfind("END").unwrap() + 3;
     assert!((0..complete).all(|length| read(&CLEAN[..length]).is_err()));
+}
+
+#[test]
+fn unknown_lines_are_warnings_with_their_line() {
+    let file = File::parse(&CLEAN.replace("Nodes 3", "Optimal 12\nNodes 3")).unwrap();
+    assert_eq!(file.warnings.len(), 1);
+    assert!(file.warnings[0].line == 6 && file.warnings[0].value.contains("`Optimal`"));
+    let file = File::parse(&(CLEAN.to_owned() + &"noise\n".repeat(25))).unwrap();
+    assert!(file.warnings.len() == 20 && file.warnings[19].value.ends_with("as are 5 later lines"));
+}
+
+#[test]
+fn arcs_and_a_fixed_cost_are_read() {
+    let text = CLEAN.replace("Edges 2", "Edges 1\nArcs 1").replace("E 2 3 0.00005", "A 2 3 4 9");
+    let text = text.replace("EOF", "SECTION Presolve\nFixed 10\nOrgNodes 7\nEND");
+    let (file, network) = (File::parse(&text).unwrap(), read(&text).unwrap());
+    assert_eq!((network.ends(), network.edges()[2]), (&[[0, 1], [1, 2], [2, 1]][..], Some(9.0)));
+    assert_eq!(([0, 1, 2].map(|edge| file.is_arc(edge)), file.fixed_cost), ([false, true, true], 10.0));
 }
