@@ -11,6 +11,7 @@
 use rand::Rng;
 use robnet_core::Monitor;
 use robnet_core::random::Random;
+use robnet_core::tolerance::{DUAL_NOISE, OPTIMALITY};
 
 use crate::digraph::{Digraph, least};
 use crate::queue::Queue;
@@ -107,7 +108,7 @@ impl Ascent {
     /// Improves `duals`, which may come from [`Duals::reset`] or from any other bound.
     pub fn run(&mut self, graph: &Digraph, duals: &mut Duals, mut context: Context) {
         self.start(graph, duals, context.random);
-        let noise = if context.cutoff.is_finite() { 1e-14 * context.cutoff.abs() } else { 0.0 };
+        let noise = if context.cutoff.is_finite() { DUAL_NOISE * context.cutoff.abs() } else { 0.0 };
         while let Some((key, terminal)) = self.active.pop() {
             if graph.root.is_some() && duals.bound >= context.cutoff {
                 break;
@@ -134,7 +135,7 @@ impl Ascent {
         }
         if graph.root.is_none() {
             // The root's cost cancels most of the sum, but not its rounding errors.
-            duals.bound *= 1.0 - 1e-14;
+            duals.bound *= 1.0 - DUAL_NOISE;
         }
     }
 
@@ -297,7 +298,7 @@ impl Ascent {
     fn highest_useful_level(&self, graph: &Digraph, duals: &Duals, cutoff: f64) -> f64 {
         if graph.root.is_some() {
             // Going a little beyond the cutoff keeps rounding from leaving the bound just short of it.
-            return 2.0 * (cutoff - duals.bound) + 1e-9 * cutoff.abs();
+            return 2.0 * (cutoff - duals.bound) + OPTIMALITY * cutoff.abs();
         }
         if self.active.peek().is_some() {
             return f64::INFINITY;
@@ -341,7 +342,7 @@ impl Ascent {
     /// Writes the effect of raising the moat to `level`.
     fn settle(&mut self, graph: &Digraph, duals: &mut Duals, level: f64, noise: f64) {
         duals.bound += level;
-        let noise = noise + 1e-14 * level;
+        let noise = noise + DUAL_NOISE * level;
         for &node in &self.moat {
             let node = node as usize;
             let joined = self.marks[node].level;

@@ -24,6 +24,7 @@
 
 mod ascent;
 mod digraph;
+mod forest;
 mod heuristic;
 #[cfg(feature = "engine")]
 pub mod model;
@@ -37,11 +38,15 @@ mod reduction;
 #[path = "../tests/steiner/reference.rs"]
 mod reference;
 mod relaxation;
+#[doc(hidden)]
+pub mod restriction;
 mod search;
 mod solver;
 pub mod stp;
 mod subsets;
 
+#[doc(hidden)]
+pub use forest::Spokes;
 pub use multiplier::{Line, MultiplierSearch};
 pub use problem::{Problem, REQUIRED, Tree};
 pub use solver::{Effort, Found, Screening, Settings, Solver};

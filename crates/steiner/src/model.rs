@@ -53,7 +53,7 @@ impl TreeModel {
     /// one node counts as a leaf. Of the problem's numbers only the order of the prizes is used.
     pub fn new(model: &mut Model, problem: &Problem, leaves: &[bool]) -> Result<Self, Error> {
         let count = check::count(leaves.len(), problem.node_count(), problem.node_count(), "number of leaf flags")?;
-        let root = problem.any_root();
+        let root = problem.spokes.map(|spokes| spokes.hub).or(problem.any_root());
         let is_required = |node: usize| problem.prizes[node] == REQUIRED || Some(node as u32) == root;
         let nodes: Vec<Var> = (0..count).map(|node| model.integer(0.0, f64::from(is_required(node)), 1.0)).collect();
         let mut arcs = Vec::new();
@@ -82,6 +82,11 @@ impl TreeModel {
             tree.add_choice_of_root(model);
         }
         tree.add_degree_rows(model);
+        if let Some(spokes) = problem.spokes {
+            let used = || tree.arcs.iter().filter(|arc| spokes.is_spoke(problem, arc.edge)).map(|arc| (arc.var, 1.0));
+            model.add_row(Row::at_most(used(), spokes.most as f64));
+            model.add_row(Row::at_least(used(), f64::from(spokes.needs_one)));
+        }
         Ok(tree)
     }
 

@@ -3,7 +3,7 @@
 use robnet_core::lattice::common_unit;
 use robnet_core::{Error, check};
 
-use crate::NONE;
+use crate::{NONE, Spokes};
 
 /// The prize of a node that every tree must hold.
 pub const REQUIRED: f64 = f64::INFINITY;
@@ -20,17 +20,24 @@ pub struct Problem {
     pub(crate) directed: bool,
     /// Only a directed problem has one; an undirected tree can be rooted at any of its nodes.
     pub(crate) root: Option<u32>,
+    pub(crate) spokes: Option<Spokes>,
 }
 
 impl Problem {
     /// Asks for a tree. Costs are finite and non-negative; prizes are finite or [`REQUIRED`].
     pub fn undirected(prizes: Vec<f64>, ends: Vec<[u32; 2]>, costs: Vec<f64>) -> Result<Self, Error> {
-        Self { prizes, ends, costs, directed: false, root: None }.checked()
+        Self { prizes, ends, costs, directed: false, root: None, spokes: None }.checked()
     }
 
     /// Asks for an arborescence from `root`, or from any node. Edges lead from first end to second.
     pub fn directed(prizes: Vec<f64>, ends: Vec<[u32; 2]>, costs: Vec<f64>, root: Option<u32>) -> Result<Self, Error> {
-        Self { prizes, ends, costs, directed: true, root }.checked()
+        Self { prizes, ends, costs, directed: true, root, spokes: None }.checked()
+    }
+
+    /// Limits the edges at a hub. [`Solver::screen`](crate::Solver::screen) bounds the problem without the limit.
+    #[doc(hidden)]
+    pub fn with_spokes(self, spokes: Option<Spokes>) -> Self {
+        Self { spokes, ..self }
     }
 
     fn checked(self) -> Result<Self, Error> {
@@ -83,11 +90,15 @@ impl Problem {
 
     /// This problem on the edges that `keep` accepts.
     pub(crate) fn with_edges(&self, keep: &[bool]) -> Self {
-        let kept = || (0..self.ends.len()).filter(|&edge| keep[edge]);
+        self.on_edges(&(0..).zip(keep).filter(|(_, keep)| **keep).map(|(edge, _)| edge).collect::<Vec<_>>())
+    }
+
+    /// This problem on these `edges`, in their order.
+    pub(crate) fn on_edges(&self, edges: &[u32]) -> Self {
         Self {
             prizes: self.prizes.clone(),
-            ends: kept().map(|edge| self.ends[edge]).collect(),
-            costs: kept().map(|edge| self.costs[edge]).collect(),
+            ends: edges.iter().map(|&edge| self.ends[edge as usize]).collect(),
+            costs: edges.iter().map(|&edge| self.costs[edge as usize]).collect(),
             ..*self
         }
     }

@@ -49,6 +49,11 @@ impl Queue {
         self.0.pop().map(|entry| (f64::from_bits(entry.key), entry.node))
     }
 
+    /// Pops the first entry if its key is below `limit`.
+    pub fn pop_if_below(&mut self, limit: f64) -> Option<(f64, u32)> {
+        self.peek().filter(|&(key, _)| key < limit).and_then(|_| self.pop())
+    }
+
     pub fn clear(&mut self) {
         self.0.clear();
     }

@@ -5,6 +5,7 @@ use robnet_core::{Error, Monitor, Statistics, check};
 
 use crate::ascent::{Ascent, Context, Duals};
 use crate::digraph::Digraph;
+use crate::forest::ForestSearch;
 use crate::heuristic::{Grower, LocalSearch, Spanner};
 use crate::reduced_cost::ReducedCostTest;
 use crate::reduction::{WalkTest, rule_out_by_bottlenecks};
@@ -33,6 +34,9 @@ pub struct Settings {
     pub effort: Effort,
     /// The most nodes of the search tree that a thread examines. Default: no limit.
     pub node_limit: u64,
+    /// The search stops after about this many steps, each as costly as looking at an arc. The first
+    /// reductions, bound and trees are always made. Default: no limit.
+    pub work_limit: u64,
     /// Whether to shrink the graph. It changes the time, never the optimum. Default: true.
     pub reductions: bool,
     /// Only trees of a lower value are looked for. Default: infinite.
@@ -51,6 +55,7 @@ impl Default for Settings {
         Self {
             effort: Effort::default(),
             node_limit: u64::MAX,
+            work_limit: u64::MAX,
             reductions: true,
             cutoff: f64::INFINITY,
             constant: 0.0,
@@ -71,7 +76,12 @@ pub struct Found {
     pub bound: f64,
     /// Counts of the work done.
     pub statistics: Statistics,
+    /// The steps taken.
+    pub(crate) work: u64,
 }
+
+/// Told of each new best tree.
+pub type Listener<'a> = &'a (dyn Fn(&Tree) + Sync);
 
 /// What one dual ascent shows about *all* trees below a cutoff, optimal or not.
 #[derive(Debug, Clone)]
@@ -104,7 +114,22 @@ impl Solver {
     /// Looks for the tree of least value. If a tree exists, one is returned even at a time limit,
     /// except where a directed problem has required nodes and no root.
     pub fn solve(&mut self, problem: &Problem, settings: &Settings, monitor: &Monitor) -> Found {
-        Search::new(self, problem, settings, monitor).run()
+        self.solve_telling(problem, settings, monitor, None)
+    }
+
+    /// The same, and tells `listener` of each new best tree.
+    #[doc(hidden)]
+    pub fn solve_telling(
+        &mut self,
+        problem: &Problem,
+        settings: &Settings,
+        monitor: &Monitor,
+        listener: Option<Listener>,
+    ) -> Found {
+        match problem.spokes {
+            Some(spokes) => ForestSearch::new(self, problem, spokes, settings, monitor, listener).run(),
+            None => Search::new(self, problem, settings, monitor).telling(listener).run(),
+        }
     }
 
     /// Bounds a `problem`, undirected or rooted, whose costs only underestimate the caller's own objective.
@@ -136,11 +161,12 @@ impl Solver {
             return Ok(Screening { bound, usable: vec![false; problem.ends.len()], required: Vec::new(), tree: None });
         };
         self.test.run(&graph, &self.duals, cutoff);
+        let tree = self.follow_duals(problem, &graph, root);
         Ok(Screening {
             bound: lattice.round_up(bound),
             usable: self.test.edges_to_keep(&graph, problem.ends.len()),
             required: self.test.required.clone(),
-            tree: self.follow_duals(problem, &graph, root),
+            tree: tree.filter(|tree| problem.spokes.is_none_or(|spokes| spokes.admits(problem, tree))),
         })
     }
 

@@ -26,6 +26,11 @@ impl Sum {
         if self.rounded.is_finite() { self.rounded + self.lost } else { self.rounded }
     }
 
+    /// Two numbers that add up to the sum, for carrying it into another without rounding.
+    pub fn parts(&self) -> [f64; 2] {
+        [self.rounded, if self.rounded.is_finite() { self.lost } else { 0.0 }]
+    }
+
     /// The sum of the terms' absolute values, to which a tolerance on [`value`](Self::value) is relative.
     pub fn magnitude(&self) -> f64 {
         self.magnitude

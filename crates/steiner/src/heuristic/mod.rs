@@ -4,9 +4,11 @@ mod arborescence;
 mod batch;
 mod grow;
 mod local;
+mod moats;
 mod shape;
 mod span;
 
 pub use grow::Grower;
 pub use local::LocalSearch;
+pub use moats::tight_edges;
 pub use span::Spanner;

@@ -1,9 +1,13 @@
 //! The best tree within a set of nodes' cheapest spanning forest.
 
+use itertools::Itertools;
 use robnet_core::graph::{Adjacency, UnionFind, greedy_forest};
 
 use super::arborescence::cheapest_arborescence;
 use crate::{NONE, Problem, REQUIRED, Tree, refill};
+
+/// Below this share of a tree's worth, its value is checked without pruning too.
+const DELICATE: f64 = 1e-4;
 
 /// The buffers for spanning and pruning.
 #[derive(Debug, Default)]
@@ -39,20 +43,44 @@ impl Spanner {
             self.kruskal(problem, inside);
         }
         self.arrange(problem, inside, root);
-        self.worth.clone_from(&problem.prizes);
-        for link in self.order.iter().rev().filter(|link| link.parent != NONE) {
-            self.worth[link.parent as usize] +=
-                (self.worth[link.node as usize] - problem.costs[link.edge as usize]).max(0.0);
-        }
+        self.appraise(problem);
         let worth = |node: u32| self.worth[node as usize];
         // Among equals the earliest is an ancestor, whose gain rounding may have hidden.
         let richest = || self.order.iter().map(|link| link.node).reduce(|a, b| if worth(b) > worth(a) { b } else { a });
         let top = root.or_else(richest)?;
         let pruned = self.subtree(problem, top, true);
         // Beside a huge prize, rounding can hide a tiny gain or loss; the exact values show it.
-        let is_delicate = root.is_none() && pruned.value < 1e-4 * self.worth[top as usize];
+        let is_delicate = root.is_none() && pruned.value < DELICATE * self.worth[top as usize];
         let whole = is_delicate.then(|| self.subtree(problem, self.order[0].node, false));
         Some(whole.filter(|whole| whole.value < pruned.value).unwrap_or(pruned)).filter(|tree| tree.value < REQUIRED)
+    }
+
+    /// The nodes of the best subtree in each of the `count` most rewarding trees of `forest`, which has no cycle.
+    pub fn richest_subtrees(&mut self, forest: &Problem, count: usize) -> Vec<bool> {
+        self.forest = (0..forest.ends.len()).collect();
+        self.arrange(forest, &vec![true; forest.node_count()], None);
+        self.appraise(forest);
+        let worth = |link: &Link| self.worth[link.node as usize];
+        let trees = self.order.chunk_by(|_, next| next.parent != NONE);
+        let tops = trees.filter_map(|tree| tree.iter().reduce(|a, b| if worth(b) > worth(a) { b } else { a }));
+        let mut inside = vec![false; forest.node_count()];
+        for top in tops.filter(|top| worth(top) > 0.0).sorted_by(|a, b| worth(b).total_cmp(&worth(a))).take(count) {
+            inside[top.node as usize] = true;
+        }
+        for link in self.order.iter().filter(|link| link.parent != NONE) {
+            inside[link.node as usize] |=
+                inside[link.parent as usize] && worth(link) > forest.costs[link.edge as usize];
+        }
+        inside
+    }
+
+    /// Fills `worth` with what each node gains together with the branches below it that pay.
+    fn appraise(&mut self, problem: &Problem) {
+        self.worth.clone_from(&problem.prizes);
+        for link in self.order.iter().rev().filter(|link| link.parent != NONE) {
+            self.worth[link.parent as usize] +=
+                (self.worth[link.node as usize] - problem.costs[link.edge as usize]).max(0.0);
+        }
     }
 
     fn kruskal(&mut self, problem: &Problem, inside: &[bool]) {

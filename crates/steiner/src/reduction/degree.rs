@@ -8,6 +8,8 @@ use crate::{NONE, REQUIRED};
 /// A node with more edges than this is examined only once, or a hub that swallows its neighbours
 /// one by one would take quadratic time.
 const HUB_DEGREE: u32 = 48;
+/// A running sum that has fallen to this share of its last exact value is summed afresh.
+const RESUM_BELOW: f64 = 1e-2;
 
 impl Reduction {
     /// Removes loops, parallel edges and nodes of low degree, and contracts edges that some optimal
@@ -97,7 +99,7 @@ impl<'a> Graph<'a> {
         let old = std::mem::replace(&mut self.reduction.problem.prizes[node as usize], prize);
         self.required = self.required + usize::from(prize == REQUIRED) - usize::from(old == REQUIRED);
         self.at_stake += stake(prize) - stake(old);
-        if self.at_stake < 1e-2 * self.last_summed {
+        if self.at_stake < RESUM_BELOW * self.last_summed {
             // The running sum has lost its leading digits.
             self.at_stake = self.reduction.problem.prizes.iter().map(|&prize| stake(prize)).sum();
             self.last_summed = self.at_stake;

@@ -4,6 +4,8 @@
 //! A tree leaves every set that holds just one of several required nodes. If the shortest path to
 //! another required node costs less than any other edge out of the set, the tree leaves by that path's edge.
 
+use robnet_core::tolerance::STRICT_GAIN;
+
 use super::Survey;
 use crate::NONE;
 
@@ -12,7 +14,7 @@ pub fn forced_edges(Survey { problem, graph, regions }: &Survey) -> Vec<u32> {
     let terminals = |edge: usize| problem.ends[edge].map(|end| regions.terminal[end as usize]);
     let mut shortest = vec![(0.0, usize::MAX); problem.node_count()];
     for &(length, edge) in regions.bridges.iter().rev() {
-        terminals(edge).iter().for_each(|&terminal| shortest[terminal as usize] = (length * (1.0 + 1e-13), edge));
+        terminals(edge).iter().for_each(|&terminal| shortest[terminal as usize] = (length * (1.0 + STRICT_GAIN), edge));
     }
     let mut has_rival = vec![false; problem.node_count()];
     for edge in (0..problem.ends.len()).filter(|&edge| terminals(edge)[0] != terminals(edge)[1]) {

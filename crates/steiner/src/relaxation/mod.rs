@@ -10,6 +10,7 @@ mod separation;
 use std::collections::HashSet;
 
 use robnet_core::Monitor;
+use robnet_core::tolerance::DUAL_NOISE;
 
 use crate::ascent::Duals;
 use crate::digraph::{Digraph, least};
@@ -21,6 +22,8 @@ pub use separation::Separator;
 const PINNED: f32 = 1e30;
 /// The first step length, for a reduced cost as large as a typical arc's cost.
 const STEP: f64 = 1.5;
+/// The step for a smaller typical cost could overflow.
+const LEAST_SCALE: f64 = 1e-200;
 /// How far the step may grow from there.
 const MOST_SHARPENING: f64 = 30.0;
 
@@ -175,7 +178,7 @@ impl Relaxation {
         // These terms partly cancel in the bound, but their rounding errors do not.
         let multipliers: f64 = self.rows.iter().map(|(row, ..)| row.multiplier.abs()).sum();
         let prizes: f64 = graph.prize.iter().filter(|&&prize| prize != REQUIRED).sum();
-        duals.bound -= 1e-14 * (multipliers / self.step + prizes);
+        duals.bound -= DUAL_NOISE * (multipliers / self.step + prizes);
         if !multipliers.is_finite() {
             // Costs beyond the range of the single-precision sweeps; dual ascent carries on alone.
             duals.reset(graph);
@@ -215,5 +218,5 @@ fn typical_cost(graph: &Digraph) -> f64 {
     };
     let cheapest = mean(&mut (0..graph.node_count()).map(|node| least(&graph.cost[graph.entering(node)])));
     let overall = mean(&mut graph.cost.iter().copied());
-    Some(cheapest.max(0.3 * overall)).filter(|&cost| cost > 1e-200).unwrap_or(1.0)
+    Some(cheapest.max(0.3 * overall)).filter(|&cost| cost > LEAST_SCALE).unwrap_or(1.0)
 }

@@ -2,6 +2,9 @@
 
 use crate::NONE;
 
+/// A Newton step shorter than this is not refined.
+const SHORT_STEP: f32 = 1e-6;
+
 /// Rounds that a cut may go unused before it is dropped.
 const IDLE_ROUNDS: u8 = 3;
 
@@ -142,7 +145,7 @@ fn step_along(row: &mut Row, variables: &[u32], target: &mut [f32]) {
     }
     let floor = if row.is_equation { f32::NEG_INFINITY } else { -row.multiplier as f32 };
     let newton = (shortfall / free.max(1) as f32).max(floor);
-    if newton.abs() < 1e-6 {
+    if newton.abs() < SHORT_STEP {
         return;
     }
     // Counting every variable that could come free on the way keeps the step from overshooting.

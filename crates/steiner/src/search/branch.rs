@@ -52,7 +52,7 @@ impl<'s, 'a> Branching<'s, 'a> {
             if is_over || self.search.is_stopped() || self.search.settings.effort == Effort::Heuristic {
                 return;
             }
-            let (half, elsewhere) = (parts.take(thread, goes_down), parts.bound_besides(thread));
+            let (half, elsewhere) = (parts.take(thread, goes_down, self.search.monitor), parts.bound_besides(thread));
             drop(parts);
             let Some(mut part) = half.map(Half::into_part) else {
                 self.work_aside();

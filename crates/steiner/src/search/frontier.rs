@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
-use super::part::Part;
+use robnet_core::Monitor;
 
-/// Above this many bytes in waiting parts, the search goes depth-first, which adds few more.
-const MEMORY: usize = 150 << 20;
+use super::part::Part;
 
 /// A part with the node that splits it.
 pub struct Split {
@@ -21,19 +20,19 @@ pub struct Half {
 }
 
 impl Half {
-    fn bound(&self) -> f64 {
-        self.split.part.bound
-    }
-
     pub fn into_part(self) -> Part {
         self.split.part.decided(self.split.node, self.is_in)
     }
 }
 
 pub struct Frontier {
-    waiting: Vec<Half>,
+    waiting: robnet_core::frontier::Frontier<Half>,
     /// For each thread, the bound of the part that it works on; infinite if it has none.
     busy: Vec<f64>,
+    /// The cutoff by which the waiting parts were last sifted.
+    sifted_at: f64,
+    /// What the waiting parts take.
+    bytes: usize,
 }
 
 impl Frontier {
@@ -41,31 +40,37 @@ impl Frontier {
     pub fn new(threads: usize, bound: f64) -> Self {
         let mut busy = vec![f64::INFINITY; threads];
         busy[0] = bound;
-        Self { waiting: Vec::new(), busy }
+        Self { waiting: Default::default(), busy, sifted_at: f64::INFINITY, bytes: 0 }
     }
 
     /// The least bound of all parts but that of `thread`; infinite if there are none.
     pub fn bound_besides(&self, thread: usize) -> f64 {
         let others = self.busy.iter().enumerate().filter(|&(other, _)| other != thread).map(|(_, &bound)| bound);
-        self.waiting.iter().map(Half::bound).chain(others).fold(f64::INFINITY, f64::min)
+        others.fold(self.waiting.bound(), f64::min)
     }
 
     /// Ends the part of `thread`, which leaves `split` unless it was settled.
     pub fn put(&mut self, thread: usize, split: Option<Split>, cutoff: f64) {
         self.busy[thread] = f64::INFINITY;
-        if let Some(split) = split.map(Arc::new) {
-            let order = [!split.try_in_first, split.try_in_first];
-            self.waiting.extend(order.map(|is_in| Half { split: Arc::clone(&split), is_in }));
+        if cutoff < self.sifted_at {
+            self.sifted_at = cutoff;
+            self.waiting.retain(|bound, _| bound < cutoff);
+            self.bytes = self.waiting.parts().map(|half| half.split.part.bytes()).sum();
         }
-        self.waiting.retain(|half| half.bound() < cutoff);
+        if let Some(split) = split.filter(|split| split.part.bound < self.sifted_at).map(Arc::new) {
+            for is_in in [!split.try_in_first, split.try_in_first] {
+                self.bytes += split.part.bytes();
+                self.waiting.push(split.part.bound, Half { split: Arc::clone(&split), is_in });
+            }
+        }
     }
 
-    /// Least bound first, but straight down after a split.
-    pub fn take(&mut self, thread: usize, goes_down: bool) -> Option<Half> {
-        let (best, _) = self.waiting.iter().map(Half::bound).enumerate().min_by(|a, b| a.1.total_cmp(&b.1))?;
-        let is_full = || self.waiting.iter().map(|half| half.split.part.bytes()).sum::<usize>() > MEMORY;
-        let half = self.waiting.remove(if goes_down || is_full() { self.waiting.len() - 1 } else { best });
-        self.busy[thread] = half.bound();
+    /// Least bound first, but straight down after a split. Once the parts take a quarter of the memory
+    /// that is left, the search goes depth-first, which adds few more.
+    pub fn take(&mut self, thread: usize, goes_down: bool, monitor: &Monitor) -> Option<Half> {
+        let (bound, half) = self.waiting.pop(goes_down || self.bytes > monitor.memory_left() / 4)?;
+        self.busy[thread] = bound;
+        self.bytes -= half.split.part.bytes();
         Some(half)
     }
 }

@@ -28,7 +28,7 @@ pub struct Pool {
     /// Where shakes have carried the incumbent.
     latest: Option<Vec<bool>>,
     /// The steps spent on heuristics.
-    work: usize,
+    pub work: usize,
     /// The steps of the whole search when the incumbent was found.
     work_at_success: usize,
 }

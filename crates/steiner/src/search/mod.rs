@@ -14,19 +14,20 @@ mod tests;
 
 use std::sync::Arc;
 
+use robnet_core::lattice::Lattice;
 use robnet_core::random::{Random, seeded};
+use robnet_core::tolerance::{DUAL_NOISE, PRUNING, ROUNDING};
 use robnet_core::{Monitor, Statistics};
 
 use self::improve::Pool;
 use self::team::{Team, lock};
 use crate::ascent::Context;
 use crate::digraph::Digraph;
+use crate::heuristic::tight_edges;
 use crate::reduction::Reduction;
+use crate::solver::Listener;
 use crate::{Effort, Found, Problem, REQUIRED, Settings, Solver, Tree};
-use robnet_core::lattice::Lattice;
 
-/// A tree must be better by this share of the caller's objective to be worth finding.
-const TOLERANCE: f64 = 1e-10;
 /// From this many edges on, good trees are looked for at once, since a limit may strike in presolve.
 const LARGE: usize = 200_000;
 /// The steps for each arc of one dual ascent, with its tests and its tree.
@@ -39,6 +40,7 @@ pub struct Search<'a> {
     original: &'a Problem,
     settings: &'a Settings,
     monitor: &'a Monitor,
+    listener: Option<Listener<'a>>,
     random: Random,
     best: Option<Tree>,
     /// A bound on the trees that wait outside the current phase.
@@ -84,6 +86,7 @@ impl<'a> Search<'a> {
             original,
             settings,
             monitor,
+            listener: None,
             random: seeded(monitor.seed()),
             best: None,
             elsewhere: f64::INFINITY,
@@ -92,11 +95,15 @@ impl<'a> Search<'a> {
             pool: Pool::default(),
             team: Arc::default(),
             work: 0,
-            most_work: usize::MAX,
+            most_work: usize::try_from(settings.work_limit).unwrap_or(usize::MAX),
             work_at_race: 0,
             raced_arcs: usize::MAX,
             counts: Counts::default(),
         }
+    }
+
+    pub fn telling(self, listener: Option<Listener<'a>>) -> Self {
+        Self { listener, ..self }
     }
 
     pub fn run(&mut self) -> Found {
@@ -107,6 +114,9 @@ impl<'a> Search<'a> {
         if open < f64::INFINITY && self.best.as_ref().is_none_or(|tree| tree.edges.is_empty()) {
             self.span_everything();
         }
+        if open < f64::INFINITY && self.settings.work_limit < u64::MAX && !self.original.directed {
+            self.grow_moats();
+        }
         let mut bound = open.max(self.proved).min(self.upper());
         if bound < self.upper() {
             bound = Lattice::new(0.0, [self.original.unit()]).round_up(bound).min(self.upper());
@@ -116,7 +126,7 @@ impl<'a> Search<'a> {
         statistics.count("dive_nodes", self.counts.dive_nodes);
         statistics.count("dual_ascents", self.counts.ascents);
         statistics.count("lagrangian_sweeps", self.counts.sweeps);
-        Found { tree: self.best.take(), bound, statistics }
+        Found { tree: self.best.take(), bound, statistics, work: (self.work + self.pool.work) as u64 }
     }
 
     /// The best single node, which the bounds for unrooted trees do not cover, and the caller's start.
@@ -143,6 +153,20 @@ impl<'a> Search<'a> {
     fn span_everything(&mut self) {
         let root = self.original.directed.then(|| self.original.root.or(self.original.required().next()).unwrap_or(0));
         self.offer_original(&vec![true; self.original.node_count()], root);
+    }
+
+    /// Offers the tree of Goemans and Williamson with strong pruning, and with it their guarantee.
+    fn grow_moats(&mut self) {
+        let (problem, root) = (self.original, self.original.any_root());
+        let forest = problem.with_edges(&tight_edges(problem, root, usize::from(root.is_none()), self.monitor));
+        if let Some(tree) = self.solver.spanner.span(&forest, &vec![true; problem.node_count()], root) {
+            self.offer_original(&tree.inside(problem.node_count()), None);
+        }
+    }
+
+    /// Whether this is the caller's one search, whose phases are worth a line in the log.
+    fn is_logged(&self) -> bool {
+        self.settings.is_parallel && log::log_enabled!(log::Level::Info)
     }
 
     fn solve_undirected(&mut self, mut reduction: Reduction) -> f64 {
@@ -220,14 +244,14 @@ impl<'a> Search<'a> {
         if upper == f64::INFINITY {
             return upper;
         }
-        let tolerance = (TOLERANCE * (upper + self.settings.constant).abs()).max(1e-14 * upper.abs());
+        let tolerance = (PRUNING * (upper + self.settings.constant).abs()).max(DUAL_NOISE * upper.abs());
         lattice.threshold(upper - tolerance)
     }
 
     fn is_stopped(&self) -> bool {
         let value = self.best_value();
         let has_enough = match self.settings.effort {
-            Effort::BeatCutoff => value < self.settings.cutoff - TOLERANCE * (value + self.settings.constant).abs(),
+            Effort::BeatCutoff => value < self.settings.cutoff - PRUNING * (value + self.settings.constant).abs(),
             Effort::Optimum | Effort::Heuristic => false,
         };
         let constant = self.settings.constant;
@@ -248,7 +272,7 @@ impl<'a> Search<'a> {
 
     /// Offers a tree of the reduced problem.
     fn offer(&mut self, reduction: &Reduction, tree: &Tree) {
-        if self.best.as_ref().is_none_or(|best| reduction.offset + tree.value < best.value * (1.0 - 1e-15)) {
+        if self.best.as_ref().is_none_or(|best| reduction.offset + tree.value < best.value * (1.0 - ROUNDING)) {
             self.offer_original(&reduction.original_nodes(tree), self.original.directed.then(|| tree.nodes[0]));
         }
     }
@@ -267,6 +291,7 @@ impl<'a> Search<'a> {
                     *shared = Some(tree.clone());
                 }
             }
+            self.listener.iter().for_each(|listener| listener(&tree));
             self.best = Some(tree);
             self.pool.note_success(self.work);
             self.report(0.0);

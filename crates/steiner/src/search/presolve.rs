@@ -53,6 +53,13 @@ impl Search<'_> {
             }
             self.report(lattice.round_up(bound));
             if stalls >= patience || !self.settings.reductions || self.is_stopped() {
+                if self.is_logged() {
+                    let (nodes, edges) = (reduction.problem.node_count(), reduction.problem.ends.len());
+                    log::info!(
+                        "{} leave {nodes} nodes and {edges} edges",
+                        if extends { "extended reductions" } else { "reductions" }
+                    );
+                }
                 return Some(Presolved { bound, root });
             }
 

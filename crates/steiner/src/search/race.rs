@@ -43,7 +43,8 @@ impl Search<'_> {
         let steps = head_start(subsets.terminal_count()).saturating_mul(graph.arc_count());
         self.raced_arcs = graph.arc_count();
         *lock(&self.team.race) = Some(Race { subsets, reduction: reduction.clone(), root, allowance: 0 });
-        self.race(steps);
+        let is_limited = self.settings.work_limit < u64::MAX;
+        self.race(if is_limited { steps.min(self.most_work.saturating_sub(self.work)) } else { steps });
     }
 
     /// Credits the programme with the work of the search since its last turn.
@@ -61,7 +62,8 @@ impl Search<'_> {
         if !subsets.deserves(*allowance) {
             return false;
         }
-        match subsets.advance(*allowance, self.cutoff(subsets.lattice()), || !self.is_stopped()) {
+        let (cutoff, memory) = (self.cutoff(subsets.lattice()), self.monitor.memory_left() / 2);
+        match subsets.advance(*allowance, cutoff, memory, || !self.is_stopped()) {
             Progress::Unfinished => {}
             Progress::GivenUp => *entry = None,
             Progress::Finished(inside) => {

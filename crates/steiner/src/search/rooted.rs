@@ -63,6 +63,9 @@ impl Search<'_> {
                 Some((part, smaller)) => return Some((part.bound, smaller)),
                 None => None,
             };
+            if let Some(split) = split.as_ref().filter(|_| branching.search.is_logged()) {
+                log::info!("branching on {} arcs, with {threads} thread(s)", split.part.graph.arc_count());
+            }
             branching.search.counts.nodes += 1;
             branching.explore(frontier, 0, split);
             None

@@ -14,6 +14,8 @@ use crate::{Effort, Tree};
 const SWEEPS_PER_ROUND: usize = 20;
 /// The steps of a sweep, with its share of the separation, for each entry of the rows.
 const STEPS_PER_ENTRY: usize = 3;
+/// An arc that the relaxation uses in full keeps this share of its cost, which breaks ties.
+const LEAST_LENGTH: f64 = 1e-3;
 /// The first cuts may cost this many scans of the digraph.
 const MOAT_EFFORT: usize = 100;
 
@@ -131,8 +133,9 @@ impl Search<'_> {
     fn follow_point(&mut self, reduction: &Reduction, part: &Part) -> Option<Tree> {
         let (relaxation, root) = (part.relaxation.as_ref()?, part.graph.root?);
         let graph = &part.graph;
-        let length =
-            |(&value, cost): (&f32, &f64)| cost * (f64::from(1.0 - value) * self.random.random_range(0.8..1.2) + 1e-3);
+        let length = |(&value, cost): (&f32, &f64)| {
+            cost * (f64::from(1.0 - value) * self.random.random_range(0.8..1.2) + LEAST_LENGTH)
+        };
         let lengths: Vec<f64> = relaxation.arc_values(graph).iter().zip(&graph.cost).map(length).collect();
         let inside = self.solver.grower.grow(graph, &[root], |arc| lengths[arc]);
         let tree = self.solver.spanner.span(&reduction.problem, inside, Some(root))?;

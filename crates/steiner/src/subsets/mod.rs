@@ -15,6 +15,7 @@ use std::collections::BTreeMap;
 use robnet_core::Monitor;
 use robnet_core::lattice::Lattice;
 use robnet_core::random::Random;
+use robnet_core::tolerance::STRICT_GAIN;
 
 use self::bounds::Bounds;
 use self::flood::Flood;
@@ -24,12 +25,14 @@ use crate::digraph::Digraph;
 use crate::queue::Queue;
 use crate::{NONE, REQUIRED};
 
-/// The programme gives up when it holds this many labels and pending pairs.
-const MOST_ENTRIES: usize = 8_000_000;
+/// About what a label or a pending pair takes, with the slack of growing lists.
+const BYTES_PER_ENTRY: usize = 64;
+/// The most pairs of a node and a terminal; filling larger tables takes longer than the programme saves.
+const MOST_TABLE_ENTRIES: usize = 4_000_000;
 /// The programme may work this many times as long as its rival.
 const MOST_SHARE: usize = 4;
 /// One cost is below another only if it is below this share of it, which covers rounding errors.
-const CLEARLY: f64 = 1.0 - 1e-13;
+const CLEARLY: f64 = 1.0 - STRICT_GAIN;
 
 pub enum Progress {
     Unfinished,
@@ -77,7 +80,7 @@ impl SubsetSearch {
         let width = graph.prize.iter().filter(|&&prize| prize > 0.0).count().saturating_sub(1);
         graph.prize.iter().all(|&prize| prize == 0.0 || prize == REQUIRED)
             && (1..=Set::BITS as usize).contains(&width)
-            && graph.node_count() * width <= MOST_ENTRIES / 2
+            && graph.node_count() * width <= MOST_TABLE_ENTRIES
     }
 
     /// None if the programme does not apply, or there is no tree.
@@ -135,8 +138,8 @@ impl SubsetSearch {
         self.work / MOST_SHARE < allowance && backlog <= self.work.saturating_add(allowance)
     }
 
-    /// Goes on while it [`deserves`](Self::deserves) to, and `may_go_on`.
-    pub fn advance(&mut self, allowance: usize, cutoff: f64, may_go_on: impl Fn() -> bool) -> Progress {
+    /// Goes on while it [`deserves`](Self::deserves) to, and `may_go_on`. Gives up beyond `memory` bytes.
+    pub fn advance(&mut self, allowance: usize, cutoff: f64, memory: usize, may_go_on: impl Fn() -> bool) -> Progress {
         while self.deserves(allowance) && may_go_on() {
             self.sets_done += 1;
             let Some(((size, set), pairs)) = self.pending.pop_first() else { return Progress::Finished(None) };
@@ -159,7 +162,7 @@ impl SubsetSearch {
             } else {
                 self.finish(set, &survivors, cutoff);
             }
-            if self.labels.count() + self.pending_pairs > MOST_ENTRIES {
+            if self.labels.count() + self.pending_pairs > memory / BYTES_PER_ENTRY {
                 return Progress::GivenUp;
             }
         }

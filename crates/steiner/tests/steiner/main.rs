@@ -1,5 +1,6 @@
 //! The solver against brute force, and the STP reader against the forms that real files take.
 
+mod forest;
 mod reference;
 mod solver;
 mod stp;

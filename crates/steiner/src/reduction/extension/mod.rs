@@ -12,6 +12,7 @@ mod sprout;
 use itertools::Itertools;
 use robnet_core::Monitor;
 use robnet_core::graph::{Adjacency, Step};
+use robnet_core::tolerance::STRICT_GAIN;
 
 use self::distances::Distances;
 use self::sprout::{Bud, MOST_MEMBERS, Sprout};
@@ -192,7 +193,7 @@ impl<'a> Extension<'a> {
     }
 
     fn is_too_dear(&self) -> bool {
-        self.sprout.reduced_cost() >= self.prices.gap * (1.0 + 1e-13)
+        self.sprout.reduced_cost() >= self.prices.gap * (1.0 + STRICT_GAIN)
     }
 
     /// Whether every way of going on from one of the sprout's ends is refuted. Only the end with the fewest ways is tried.

@@ -1,5 +1,7 @@
 //! A small tree that is supposed to be part of the optimum, and the tests that refute this.
 
+use robnet_core::tolerance::STRICT_GAIN;
+
 use super::distances::Distances;
 use crate::NONE;
 
@@ -7,7 +9,7 @@ use crate::NONE;
 pub const MOST_MEMBERS: usize = 16;
 const OUTSIDE: u8 = MOST_MEMBERS as u8;
 /// An alternative must be shorter by this factor, which covers rounding errors.
-const CLEARLY: f64 = 1.0 - 1e-13;
+const CLEARLY: f64 = 1.0 - STRICT_GAIN;
 
 /// What a node brings along when it joins by an edge. Reduced costs and paths are capped at the gap.
 #[derive(Debug, Clone, Copy, Default)]
