@@ -4,13 +4,14 @@ use std::sync::{Mutex, PoisonError};
 
 use robnet_core::budget::Range;
 use robnet_core::{Error, Monitor, Statistics};
-use robnet_steiner::{Effort, Found, Settings, Solver};
+use robnet_steiner::{Effort, Found, Settings, Solver, Tree};
 
-use crate::incumbent::{Candidate, Incumbent};
+use crate::incumbent::{Candidate, Incumbent, Listener};
 use crate::nominal::{Nominal, Weights};
+use crate::plain::Plain;
 use crate::reduction::{Remainder, possible_leaves};
 use crate::sides::Limit;
-use crate::{Instance, Method, Options, threshold, treewidth};
+use crate::{Method, Options, threshold, treewidth};
 
 /// What is known of a box: a bound, infinite once it is closed, and the best tree met in it.
 pub struct Bounded {
@@ -32,7 +33,7 @@ impl Bounded {
 }
 
 pub struct Job<'a> {
-    pub instance: &'a Instance,
+    pub plain: &'a Plain,
     pub options: &'a Options,
     pub incumbent: Incumbent<'a>,
     /// What the reductions have left of the graph.
@@ -47,18 +48,25 @@ pub struct Job<'a> {
 }
 
 impl<'a> Job<'a> {
-    pub fn new(instance: &'a Instance, options: &'a Options, monitor: &'a Monitor) -> Result<Self, Error> {
-        check_fit(instance, options.method)?;
-        let mut remainder = Remainder::whole(instance);
+    /// Only trees below `cutoff` count.
+    pub fn new(
+        plain: &'a Plain,
+        options: &'a Options,
+        cutoff: f64,
+        listener: Listener<'a>,
+        monitor: &'a Monitor,
+    ) -> Result<Self, Error> {
+        check_fit(plain, options)?;
+        let mut remainder = Remainder::whole(plain);
         // On its own, the nominal solver has stronger reductions.
-        let is_nominal_solve =
-            !instance.is_robust() && Limit::of(instance).is_none() && !options.method.is_single_model();
+        let is_nominal_solve = !plain.is_robust() && Limit::of(plain).is_none() && !options.method.is_single_model();
         if options.reductions && !is_nominal_solve {
-            remainder.reduce(instance, monitor)?;
+            remainder.reduce(plain, monitor)?;
+            log::debug!("{} of {} edges are needed in some scenario", remainder.edges.len(), plain.edges.len());
         }
-        let (incumbent, leaves) = (Incumbent::new(instance, &remainder), possible_leaves(instance));
+        let (incumbent, leaves) = (Incumbent::new(plain, &remainder, cutoff, listener), possible_leaves(plain));
         Ok(Self {
-            instance,
+            plain,
             options,
             incumbent,
             remainder,
@@ -72,7 +80,7 @@ impl<'a> Job<'a> {
     /// Runs the method, and returns a bound on the trees that could beat the incumbent.
     pub fn run(&self) -> Result<f64, Error> {
         #[cfg(feature = "lp")]
-        if self.options.method.is_single_model() || Limit::of(self.instance).is_some() {
+        if self.options.method.is_single_model() || Limit::of(self.plain).is_some() {
             return crate::cutting::solve(self);
         }
         threshold::solve(self)
@@ -93,7 +101,7 @@ impl<'a> Job<'a> {
         solver: &mut Solver,
         monitor: &Monitor,
     ) -> Result<Bounded, Error> {
-        let Some(nominal) = Nominal::new(self.instance, remainder, ranges, Weights::EVEN) else {
+        let Some(nominal) = Nominal::new(self.plain, remainder, ranges, Weights::EVEN) else {
             return Ok(Bounded::CLOSED);
         };
         let mut settings = self.settings(&nominal, effort, node_limit, self.incumbent.objective());
@@ -130,6 +138,7 @@ impl<'a> Job<'a> {
     pub fn settings(&self, nominal: &Nominal, effort: Effort, node_limit: u64, cutoff: f64) -> Settings {
         let mut settings = Settings::default();
         (settings.effort, settings.node_limit, settings.reductions) = (effort, node_limit, self.options.reductions);
+        settings.work_limit = self.options.work_limit.unwrap_or(u64::MAX);
         (settings.cutoff, settings.constant) = (cutoff - nominal.constant, nominal.constant);
         settings
     }
@@ -141,7 +150,9 @@ impl<'a> Job<'a> {
         solver: &mut Solver,
         monitor: &Monitor,
     ) -> Result<Found, Error> {
-        let found = solver.solve(&nominal.problem()?, settings, monitor);
+        let offer = |tree: &Tree| self.incumbent.offer(&nominal.candidate(tree));
+        let listener = monitor.wants_solutions().then_some(&offer as _);
+        let found = solver.solve_telling(&nominal.problem()?, settings, monitor, listener);
         self.record(|statistics| {
             statistics.absorb(&found.statistics);
             statistics.count("nominal_solves", 1);
@@ -185,14 +196,19 @@ pub fn is_point(ranges: [Range; 2]) -> bool {
     ranges.iter().all(Range::is_point)
 }
 
-fn check_fit(instance: &Instance, method: Method) -> Result<(), Error> {
-    let has_limit = Limit::of(instance).is_some();
+fn check_fit(plain: &Plain, options: &Options) -> Result<(), Error> {
+    let (method, has_limit) = (options.method, Limit::of(plain).is_some());
+    let is_one_solve = !has_limit && !plain.is_robust() && !method.is_single_model();
     let reason = match method {
+        _ if options.work_limit.is_some() && !is_one_solve => {
+            "cannot keep a `work_limit` here, which is for the nominal solver alone; use a time limit"
+        }
+        Method::TreewidthTwo if plain.source.is_some() || plain.spokes.is_some() => {
+            "cannot handle arcs, `leaves`, `starts` or `trees`; use `threshold-search`"
+        }
         Method::DualAscent | Method::TreewidthTwo if has_limit => "cannot keep a limit; use `threshold-search`",
-        Method::DualAscent if instance.is_robust() => "solves only nominal instances; use `threshold-search`",
-        Method::TreewidthTwo
-            if !treewidth::is_at_most_two(instance.network().nodes().len(), instance.network().ends()) =>
-        {
+        Method::DualAscent if plain.is_robust() => "solves only nominal instances; use `threshold-search`",
+        Method::TreewidthTwo if !treewidth::is_at_most_two(plain.nodes.len(), &plain.ends) => {
             "needs a forest or a series-parallel graph, and this graph's treewidth is above two"
         }
         _ if (has_limit || method.is_single_model()) && !cfg!(feature = "lp") => {

@@ -27,32 +27,38 @@
 
 #[cfg(feature = "lp")]
 mod cutting;
-mod file;
+
 pub mod generate;
 mod incumbent;
 mod instance;
 mod job;
 mod nominal;
 mod options;
+mod plain;
+mod plan;
 mod reduction;
+mod session;
 mod sides;
 mod solution;
 mod threshold;
 mod treewidth;
 
-use robnet_core::{Monitor, Sense};
+use robnet_core::Monitor;
+use robnet_steiner::restriction::{Restriction, conclude, rank};
 
-use crate::job::Job;
+use crate::session::Session;
 
 #[cfg(feature = "lp")]
 pub use cutting::compact_mps;
 pub use instance::{Edge, Instance, Node, Variant};
 pub use options::{Method, Options};
+pub use plan::{Plan, price, simulate};
+pub use robnet_core::futures::Futures;
 pub use robnet_core::{
-    CancelFlag, Error, NodeId, Outcome, Progress, ProgressCallback, RunOptions, SolveMethod, Statistics, Status,
+    CancelFlag, Error, NodeId, Outcome, Progress, ProgressCallback, RunOptions, Sense, SolveMethod, Statistics, Status,
     StopReason, petgraph,
 };
-pub use solution::{Solution, evaluate};
+pub use solution::{Solution, evaluate, verify};
 
 /// The value of `problem` in JSON instances and results.
 pub const PROBLEM: &str = "prize-collecting-steiner-tree";
@@ -62,18 +68,17 @@ pub const PROBLEM: &str = "prize-collecting-steiner-tree";
 /// Reaching a limit is an outcome, not an error: it returns the best tree and a valid bound.
 /// The error is [`Error::MethodDoesNotFit`] if the method cannot solve this variant.
 pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome<Solution>, Error> {
+    Ok(solve_best(instance, options, 1)?.swap_remove(0))
+}
+
+/// The `count` best solutions with distinct node sets, best first; fewer if there are no more, but at least one outcome.
+///
+/// The bound of each holds for all solutions but the earlier ones.
+pub fn solve_best(instance: &Instance, options: &Options, count: usize) -> Result<Vec<Outcome<Solution>>, Error> {
     let monitor = Monitor::start(&options.run)?;
-    let job = Job::new(instance, options, &monitor)?;
-    let bound = job.run()?;
-    let outcome = match job.incumbent.best().map(|best| best.tree) {
-        Some(tree) => {
-            let nodes = tree.nodes.iter().map(|&node| instance.network().id(node as usize));
-            let solution = Solution::new(instance, nodes, tree.edges.iter().map(|&edge| edge as usize))?;
-            let objective = solution.objective(instance.variant());
-            Outcome::bounded(solution, objective, bound, Sense::Minimise)
-        }
-        None if bound == f64::INFINITY => Outcome::infeasible(),
-        None => Outcome::unknown(bound),
-    };
-    Ok(monitor.finish(outcome.with_statistics(job.into_statistics())))
+    let mut session = Session::new(instance, options, &monitor);
+    let ranked = rank(&mut session, count, Session::solve_whole, &monitor)?;
+    let why_infeasible = || session.why_infeasible(&Restriction::default());
+    let outcomes = ranked.into_iter().map(|solved| solved.into_outcome(Sense::Minimise, why_infeasible));
+    Ok(conclude(outcomes, &session.statistics, &monitor))
 }

@@ -2,12 +2,14 @@
 
 use robnet_core::Error;
 use robnet_core::budget::Range;
-use robnet_steiner::{Problem, REQUIRED, Screening, Tree};
+use robnet_core::tolerance::Sum;
+use robnet_steiner::{Problem, REQUIRED, Screening, Spokes, Tree};
 
+use crate::Variant;
 use crate::incumbent::Candidate;
+use crate::plain::Plain;
 use crate::reduction::Remainder;
 use crate::sides::{EDGES, NODES};
-use crate::{Instance, Variant};
 
 /// How much each part of a tree's value counts.
 #[derive(Debug, Clone, Copy)]
@@ -33,29 +35,34 @@ pub struct Nominal {
     pub nodes: Vec<u32>,
     /// The instance's number of each edge.
     pub edges: Vec<u32>,
+    /// The root, if the edges are arcs.
+    pub root: Option<u32>,
+    spokes: Option<Spokes>,
 }
 
 impl Nominal {
     /// None if the remainder has neither an edge nor a required node.
-    pub fn new(instance: &Instance, remainder: &Remainder, ranges: [Range; 2], weights: Weights) -> Option<Self> {
-        let network = instance.network();
-        let mut number = vec![u32::MAX; network.nodes().len()];
-        let ends = || remainder.edges.iter().map(|&edge| network.ends()[edge as usize]);
+    pub fn new(plain: &Plain, remainder: &Remainder, ranges: [Range; 2], weights: Weights) -> Option<Self> {
+        let mut number = vec![u32::MAX; plain.nodes.len()];
+        let ends = || remainder.edges.iter().map(|&edge| plain.ends[edge as usize]);
         ends().flatten().chain(remainder.required.iter().copied()).for_each(|node| number[node as usize] = 0);
 
-        let net_worth = instance.variant() == Variant::NetWorth;
+        let net_worth = plain.variant == Variant::NetWorth;
         let surcharge = |side: usize, deviation: f64| weights.surcharges * ranges[side].surcharge(deviation);
-        let mut constant: f64 =
-            [EDGES, NODES].map(|side| weights.sides[side] * weights.surcharges * ranges[side].constant()).iter().sum();
+        let mut constant: Sum = [EDGES, NODES]
+            .map(|side| weights.sides[side] * weights.surcharges * ranges[side].constant())
+            .into_iter()
+            .collect();
+        plain.fixed_cost.parts().into_iter().for_each(|part| constant += weights.sides[EDGES] * part);
         let (mut nodes, mut prizes) = (Vec::new(), Vec::new());
-        for (node, record) in network.nodes().iter().enumerate() {
-            let shift = surcharge(NODES, record.data.deviation);
-            let prize = weights.sides[NODES] * (record.data.prize + if net_worth { -shift } else { shift });
+        for (node, record) in plain.nodes.iter().enumerate() {
+            let shift = surcharge(NODES, record.deviation);
+            let prize = weights.sides[NODES] * (record.prize + if net_worth { -shift } else { shift });
             let is_present = number[node] == 0;
             if is_present {
                 number[node] = nodes.len() as u32;
                 nodes.push(node as u32);
-                prizes.push(prize);
+                prizes.push(prize - weights.sides[EDGES] * plain.tolls[node]);
             }
             // Net worth counts the prizes won: all that are present, less those that are lost.
             constant += match (net_worth, is_present) {
@@ -68,14 +75,22 @@ impl Nominal {
             // Weighty surcharges can turn a prize into a cost, which a required node pays for certain.
             constant -= std::mem::replace(&mut prizes[number[node as usize] as usize], REQUIRED).min(0.0);
         }
-        let edges = remainder.edges.iter().map(|&edge| network.edges()[edge as usize]);
+        let edges = remainder.edges.iter().map(|&edge| plain.edges[edge as usize]);
         let costs = edges.map(|edge| weights.sides[EDGES] * (edge.cost + surcharge(EDGES, edge.deviation))).collect();
         let ends = ends().map(|ends| ends.map(|end| number[end as usize])).collect();
-        (!nodes.is_empty()).then(|| Self { prizes, ends, costs, constant, nodes, edges: remainder.edges.clone() })
+        let root = plain.source.map(|root| number[root as usize]);
+        let spokes = plain.spokes.map(|spokes| Spokes { hub: number[spokes.hub as usize], ..spokes });
+        let (constant, edges) = (constant.value(), remainder.edges.clone());
+        (!nodes.is_empty()).then_some(Self { prizes, ends, costs, constant, nodes, edges, root, spokes })
     }
 
     pub fn problem(&self) -> Result<Problem, Error> {
-        Problem::undirected(self.prizes.clone(), self.ends.clone(), self.costs.clone())
+        let (prizes, ends, costs) = (self.prizes.clone(), self.ends.clone(), self.costs.clone());
+        let problem = match self.root {
+            Some(_) => Problem::directed(prizes, ends, costs, self.root)?,
+            None => Problem::undirected(prizes, ends, costs)?,
+        };
+        Ok(problem.with_spokes(self.spokes))
     }
 
     /// Flags for the instance's nodes, as flags for ours.
@@ -83,7 +98,7 @@ impl Nominal {
         self.nodes.iter().map(|&node| flags[node as usize]).collect()
     }
 
-    /// Those of the instance's `nodes` that are left, by our numbers.
+    /// Those of the plain problem's `nodes` that are left, by our numbers.
     pub fn local_nodes(&self, nodes: &[u32]) -> Vec<u32> {
         nodes.iter().filter_map(|node| self.nodes.binary_search(node).ok()).map(|node| node as u32).collect()
     }

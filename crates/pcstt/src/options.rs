@@ -3,6 +3,8 @@
 use robnet_core::RunOptions;
 use serde::Deserialize;
 
+use crate::Plan;
+
 robnet_core::methods! {
     /// The solution methods.
     pub enum Method {
@@ -39,6 +41,13 @@ pub struct Options {
     /// After this many nodes in one nominal problem, the default method tries branch-and-cut, and
     /// stays with it if its bound is better. Default: 5000.
     pub stall_nodes: u64,
+    /// Ends the search of a nominal instance with no limit after about this many steps, each as costly as looking
+    /// at an arc. Unlike a time limit, it gives the same answer on every run. The first reductions, bound and trees,
+    /// and that of Goemans and Williamson, are always made. Default: none.
+    pub work_limit: Option<u64>,
+    /// A plan to begin from. The answer is never worse. Default: none.
+    #[serde(skip)]
+    pub start: Option<Plan>,
     /// Time limit, gap, threads, seed, cancellation and progress.
     #[serde(skip)]
     pub run: RunOptions,
@@ -46,6 +55,13 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { method: Method::default(), reductions: true, stall_nodes: 5000, run: RunOptions::default() }
+        Self {
+            method: Method::default(),
+            reductions: true,
+            stall_nodes: 5000,
+            work_limit: None,
+            start: None,
+            run: RunOptions::default(),
+        }
     }
 }

@@ -1,8 +1,11 @@
 //! The two sums that every variant is made of: what a tree costs, and what it does to the prizes.
 
-use crate::{Instance, Variant};
+use robnet_core::tolerance::safely_within_limit;
 
-/// The cost of the edges. Also the index of their thresholds.
+use crate::Variant;
+use crate::plain::Plain;
+
+/// The cost of the edges, with tolls and the fixed cost. Also the index of their thresholds.
 pub const EDGES: usize = 0;
 /// The prizes lost or, under net worth, minus the prizes won.
 pub const NODES: usize = 1;
@@ -16,13 +19,13 @@ pub struct Limit {
 }
 
 impl Limit {
-    pub fn of(instance: &Instance) -> Option<Self> {
-        let (side, limit) = match instance.variant() {
+    pub fn of(plain: &Plain) -> Option<Self> {
+        let (side, limit) = match plain.variant {
             Variant::CostLimit(limit) => (EDGES, limit),
             Variant::LostPrizeLimit(limit) => (NODES, limit),
             Variant::GoemansWilliamson | Variant::NetWorth => return None,
         };
-        Some(Self { side, most: limit + 0.999e-9 * limit.max(1.0) })
+        Some(Self { side, most: safely_within_limit(limit) })
     }
 
     /// The most that each side may be in a tree as good as `objective`.

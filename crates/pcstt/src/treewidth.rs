@@ -195,7 +195,9 @@ impl Programme {
 /// The best tree, if there is any, of a problem whose treewidth is at most two.
 pub fn best_tree(nominal: &Nominal) -> Option<Candidate> {
     let mut trace = Trace(vec![Step::Nothing]);
-    let node_piece = |(node, &prize)| Piece::new(&[(Nowhere, prize, 0), (Near, 0.0, trace.push(Step::Node(node)))]);
+    let node_piece = |(node, &prize): (u32, &f64)| {
+        Piece::new(&[(Nowhere, prize.max(0.0), 0), (Near, (-prize).max(0.0), trace.push(Step::Node(node)))])
+    };
     let hanging = (0..).zip(&nominal.prizes).map(node_piece).collect();
     let mut programme = Programme { trace, hanging, done: Piece::new(&[(Nowhere, 0.0, 0)]) };
     let mut links = vec![BTreeMap::new(); nominal.prizes.len()];

@@ -43,32 +43,27 @@ struct Fitting<'a> {
 
 impl<'a> Fitting<'a> {
     fn new(job: &'a Job<'a>, limit: Limit, remainder: &Remainder, tree: &Candidate) -> Self {
-        let (network, ranges) = (job.instance.network(), job.incumbent.thresholds_of(tree));
-        let count = network.nodes().len();
-        let steps = remainder.edges.iter().flat_map(|&edge| {
-            let [a, b] = network.ends()[edge as usize];
-            [(a, b, edge), (b, a, edge)]
-        });
+        let (plain, ranges) = (job.plain, job.incumbent.thresholds_of(tree));
+        let count = plain.nodes.len();
+        // The search decides how many trees there are, if their number is limited.
+        let steps = plain
+            .steps(remainder.edges.iter().copied().filter(|&edge| plain.spokes.is_none() || !plain.is_spoke(edge)));
         let mut fitting = Self {
             job,
             limit,
             graph: Adjacency::from_steps(count, steps),
-            costs: network.edges().iter().map(|edge| edge.cost + ranges[EDGES].surcharge(edge.deviation)).collect(),
-            prizes: network
-                .nodes()
-                .iter()
-                .map(|node| node.data.prize + ranges[NODES].surcharge(node.data.deviation))
-                .collect(),
+            costs: plain.edges.iter().map(|edge| edge.cost + ranges[EDGES].surcharge(edge.deviation)).collect(),
+            prizes: plain.nodes.iter().map(|node| node.prize + ranges[NODES].surcharge(node.deviation)).collect(),
             inside: vec![false; count],
             is_required: vec![false; count],
             degree: vec![0; count],
             incident: vec![0; count],
             edges: tree.edges.clone(),
-            is_used: vec![false; network.edges().len()],
+            is_used: vec![false; plain.edges.len()],
             sides: job.incumbent.sides_in(tree, ranges),
             paths: ShortestPaths::default(),
         };
-        job.instance.required().for_each(|node| fitting.is_required[node] = true);
+        plain.required.iter().for_each(|&node| fitting.is_required[node as usize] = true);
         tree.nodes.iter().for_each(|&node| fitting.inside[node as usize] = true);
         tree.edges.iter().for_each(|&edge| fitting.toggle(edge));
         fitting
@@ -76,7 +71,7 @@ impl<'a> Fitting<'a> {
 
     fn toggle(&mut self, edge: u32) {
         self.is_used[edge as usize] ^= true;
-        for end in self.job.instance.network().ends()[edge as usize].map(|end| end as usize) {
+        for end in self.job.plain.ends[edge as usize].map(|end| end as usize) {
             self.incident[end] ^= edge;
             self.degree[end] = if self.is_used[edge as usize] { self.degree[end] + 1 } else { self.degree[end] - 1 };
         }
@@ -90,7 +85,7 @@ impl<'a> Fitting<'a> {
     /// The nodes and edges from `leaf` up to the next junction, customer or required node.
     fn end_at(&self, leaf: usize) -> impl Iterator<Item = (usize, u32)> {
         std::iter::successors(Some((leaf, self.incident[leaf])), |&(node, edge)| {
-            let [a, b] = self.job.instance.network().ends()[edge as usize];
+            let [a, b] = self.job.plain.ends[edge as usize];
             let next = (a ^ b) as usize ^ node;
             let is_passage = self.degree[next] == 2 && self.prizes[next] == 0.0 && !self.is_required[next];
             is_passage.then(|| (next, self.incident[next] ^ edge))
@@ -101,7 +96,8 @@ impl<'a> Fitting<'a> {
     fn cut(&mut self, most_prize: f64) -> bool {
         let leaves = (0..self.degree.len())
             .filter(|&node| self.degree[node] == 1 && !self.is_required[node] && self.prizes[node] <= most_prize);
-        let ends = leaves.map(|leaf| (leaf, self.end_at(leaf).map(|(_, edge)| self.costs[edge as usize]).sum::<f64>()));
+        let saved = |(node, edge): (usize, u32)| self.costs[edge as usize] + self.job.plain.tolls[node];
+        let ends = leaves.map(|leaf| (leaf, self.end_at(leaf).map(saved).sum::<f64>()));
         // Saving more than the limit asks for is worth nothing.
         let needed = if self.limit.side == EDGES { self.sides[EDGES] - self.limit.most } else { f64::INFINITY };
         let ratio = |&(leaf, cost): &(usize, f64)| self.prizes[leaf] / (cost.min(needed) + f64::MIN_POSITIVE);
@@ -117,12 +113,12 @@ impl<'a> Fitting<'a> {
     /// Adds the path to the customer with the most prize per cost, among those within `most_cost`.
     fn grow(&mut self, most_cost: f64) -> bool {
         let needed = if self.limit.side == NODES { self.sides[NODES] - self.limit.most } else { f64::INFINITY };
-        let mut best = (0.0, None);
+        let (plain, mut best) = (self.job.plain, (0.0, None));
         let sources = (0..self.inside.len()).filter(|&node| self.inside[node]);
         self.paths.run_until(
             &self.graph,
             sources,
-            |edge| self.costs[edge],
+            |edge| self.costs[edge] + plain.ends[edge].iter().map(|&end| plain.tolls[end as usize] / 2.0).sum::<f64>(),
             |node, distance| {
                 let ratio = self.prizes[node].min(needed) / (distance + f64::MIN_POSITIVE);
                 if !self.inside[node] && distance <= most_cost && ratio > best.0 {
@@ -134,7 +130,8 @@ impl<'a> Fitting<'a> {
         let Some(mut node) = best.1 else { return false };
         while let Some(step) = self.paths.previous(node) {
             self.inside[node] = true;
-            self.sides = [self.sides[EDGES] + self.costs[step.edge as usize], self.sides[NODES] - self.prizes[node]];
+            self.sides[EDGES] += self.costs[step.edge as usize] + plain.tolls[node];
+            self.sides[NODES] -= self.prizes[node];
             self.edges.push(step.edge);
             self.toggle(step.edge);
             node = step.node as usize;

@@ -7,9 +7,10 @@ use robnet_steiner::model::TreeModel;
 
 use super::protection::{Item, Protection, Sum};
 use super::search::Cutting;
+use crate::Variant;
 use crate::nominal::{Nominal, Weights};
+use crate::plain::Plain;
 use crate::sides::{EDGES, Limit, NODES};
-use crate::{Instance, Variant};
 
 pub struct Formulation {
     pub model: Model,
@@ -22,22 +23,25 @@ pub struct Formulation {
 impl Formulation {
     /// None if no tree with an edge can beat the incumbent.
     pub fn new(cutting: &Cutting) -> Result<Option<Self>, Error> {
-        let (job, instance) = (cutting.job, cutting.job.instance);
+        let (job, plain) = (cutting.job, cutting.job.plain);
         let nominal_weights = Weights { surcharges: 0.0, ..Weights::EVEN };
         let mut remainder = cutting.remainder.clone();
-        remainder.keep_affordable(instance, job.incumbent.objective());
-        let Some(graph) = Nominal::new(instance, &remainder, job.whole_box(), nominal_weights) else { return Ok(None) };
+        remainder.keep_affordable(plain, job.incumbent.objective());
+        let Some(graph) = Nominal::new(plain, &remainder, job.whole_box(), nominal_weights) else { return Ok(None) };
         let mut model = Model::new();
         let tree = TreeModel::new(&mut model, &graph.problem()?, &graph.local_flags(&job.leaves))?;
 
-        let mut sides = [Sum::default(), Sum::default()];
+        let tolls = graph.nodes.iter().enumerate().map(|(local, &node)| (tree.node(local), plain.tolls[node as usize]));
+        let certain =
+            Sum { terms: tolls.filter(|&(_, toll)| toll > 0.0).collect(), constant: plain.fixed_cost.value() };
+        let mut sides = [certain, Sum::default()];
         let mut items = [Vec::new(), Vec::new()];
         let mut add = |side: usize, nominal: f64, deviation: f64, exposure: Sum| {
             sides[side].add(&exposure, nominal);
             items[side].push(Item { deviation, exposure });
         };
         for (local, &edge) in graph.edges.iter().enumerate() {
-            let edge = instance.network().edges()[edge as usize];
+            let edge = plain.edges[edge as usize];
             add(
                 EDGES,
                 edge.cost,
@@ -45,18 +49,18 @@ impl Formulation {
                 Sum { terms: tree.edge(local).map(|var| (var, 1.0)).collect(), constant: 0.0 },
             );
         }
-        for (node, record) in (0..).zip(instance.network().nodes()).filter(|(_, record)| record.data.is_customer()) {
+        for (node, record) in (0..).zip(&plain.nodes).filter(|(_, record)| record.is_customer()) {
             let chosen = match graph.nodes.binary_search(&node) {
                 Ok(local) if graph.prizes[local] == REQUIRED => Sum { terms: Vec::new(), constant: 1.0 },
                 Ok(local) => Sum { terms: vec![(tree.node(local), 1.0)], constant: 0.0 },
                 Err(_) => Sum::default(),
             };
-            if instance.variant() == Variant::NetWorth {
-                add(NODES, -record.data.prize, record.data.deviation, chosen);
+            if plain.variant == Variant::NetWorth {
+                add(NODES, -record.prize, record.deviation, chosen);
             } else {
                 let mut left_out = Sum { terms: Vec::new(), constant: 1.0 };
                 left_out.add(&chosen, -1.0);
-                add(NODES, record.data.prize, record.data.deviation, left_out);
+                add(NODES, record.prize, record.deviation, left_out);
             }
         }
 
@@ -73,16 +77,16 @@ impl Formulation {
                 cutting.forms[side],
             )
         });
-        impose(&mut model, instance, sides);
+        impose(&mut model, plain, sides);
         Ok(Some(Self { model, tree, graph, protections }))
     }
 }
 
 /// Makes the limited side a row, and the rest the objective.
-pub fn impose(model: &mut Model, instance: &Instance, sides: [Sum; 2]) {
+pub fn impose(model: &mut Model, plain: &Plain, sides: [Sum; 2]) {
     let mut offset = 0.0;
     for (side, sum) in sides.into_iter().enumerate() {
-        if let Some(limit) = Limit::of(instance).filter(|limit| limit.side == side) {
+        if let Some(limit) = Limit::of(plain).filter(|limit| limit.side == side) {
             model.add_row(sum.at_most(limit.most));
         } else {
             sum.terms.iter().for_each(|&(var, cost)| model.set_cost(var, model.cost(var) + cost));

@@ -3,13 +3,18 @@
 use itertools::Itertools;
 use robnet_core::Error;
 use robnet_core::budget::Range;
-use robnet_steiner::{Effort, Line, MultiplierSearch, Solver};
+use robnet_core::multiplier::{Line, MultiplierSearch};
+use robnet_core::tolerance::OPTIMALITY;
+use robnet_steiner::{Effort, Solver};
 
 use super::fitting::fit;
 use crate::job::Job;
 use crate::nominal::{Nominal, Weights};
 use crate::reduction::Remainder;
 use crate::sides::{EDGES, Limit};
+
+/// The multipliers that one box may try.
+const MOST_MULTIPLIERS: usize = 16;
 
 /// What a box hands down to its parts.
 #[derive(Clone)]
@@ -38,9 +43,12 @@ impl Relaxed<'_> {
         if self.ranges[limit.side].constant() > limit.most || !self.keep_within_reach(&mut state.remainder, solver)? {
             return Ok(f64::INFINITY);
         }
+        if job.quiet.should_stop() && job.incumbent.objective().is_finite() {
+            return Ok(0.0);
+        }
         let mut best = f64::NEG_INFINITY;
-        let mut search = MultiplierSearch::new(state.multiplier);
-        let mut last_trees = [Vec::new(), Vec::new()];
+        let mut search = MultiplierSearch::new(state.multiplier, MOST_MULTIPLIERS);
+
         while let Some(multiplier) = search.multiplier() {
             let Some(nominal) = self.nominal(state, multiplier) else { return Ok(f64::INFINITY) };
             let found = job.solve_nominal(
@@ -49,7 +57,9 @@ impl Relaxed<'_> {
                 solver,
                 &job.quiet,
             )?;
-            let Some(tree) = found.tree.map(|tree| nominal.candidate(&tree)) else { return Ok(f64::INFINITY) };
+            let Some(tree) = found.tree.map(|tree| nominal.candidate(&tree)) else {
+                return Ok(if found.bound == f64::INFINITY { found.bound } else { best.max(0.0) });
+            };
             fit(job, limit, &job.remainder, &tree);
             let bound = found.bound + nominal.constant - self.allowance(multiplier);
             if bound > best {
@@ -59,15 +69,23 @@ impl Relaxed<'_> {
                 return Ok(f64::INFINITY);
             }
             let sides = job.incumbent.sides_in(&tree, self.ranges);
-            search.observe(Line::new(sides[limit.objective()], sides[limit.side] - limit.most));
-            last_trees[usize::from(sides[limit.side] > limit.most)] = tree.nodes;
+            search.observe(Line::new(sides[limit.objective()], sides[limit.side] - limit.most), tree.nodes);
             if job.quiet.should_stop() {
                 break;
             }
         }
-        let customers = last_trees.iter().flatten().copied().filter(|&node| job.leaves[node as usize]).sorted();
+        let customers = search
+            .over()
+            .into_iter()
+            .chain(search.under())
+            .flatten()
+            .copied()
+            .filter(|&node| job.leaves[node as usize])
+            .sorted();
         state.disputed = customers.dedup_with_count().filter(|&(trees, _)| trees == 1).map(|(_, node)| node).collect();
-        if let Some(nominal) = self.nominal(state, state.multiplier) {
+        if !job.quiet.should_stop()
+            && let Some(nominal) = self.nominal(state, state.multiplier)
+        {
             let cutoff = job.incumbent.cutoff() + self.allowance(state.multiplier);
             if job.screen(&nominal, cutoff, &mut state.remainder, solver)?.is_closed() {
                 return Ok(f64::INFINITY);
@@ -80,24 +98,24 @@ impl Relaxed<'_> {
     fn keep_within_reach(&self, remainder: &mut Remainder, solver: &mut Solver) -> Result<bool, Error> {
         let (job, objective) = (self.job, self.job.incumbent.objective());
         if job.options.reductions {
-            remainder.keep_affordable(job.instance, objective);
+            remainder.keep_affordable(job.plain, objective);
         }
         let costs_alone =
-            Nominal::new(job.instance, remainder, self.ranges, Weights { sides: [1.0, 0.0], ..Weights::EVEN });
+            Nominal::new(job.plain, remainder, self.ranges, Weights { sides: [1.0, 0.0], ..Weights::EVEN });
         let Some(nominal) = costs_alone else { return Ok(false) };
-        let cutoff = self.limit.caps(objective)[EDGES] * (1.0 + 1e-9);
+        let cutoff = self.limit.caps(objective)[EDGES] * (1.0 + OPTIMALITY);
         Ok(remainder.required.is_empty() || !job.screen(&nominal, cutoff, remainder, solver)?.is_closed())
     }
 
     /// The most that the limited side adds to a feasible tree's value, with room for the errors of
     /// a solve whose values are far larger than the objective.
     fn allowance(&self, multiplier: f64) -> f64 {
-        multiplier * self.limit.most * (1.0 + 1e-9)
+        multiplier * self.limit.most * (1.0 + OPTIMALITY)
     }
 
     fn nominal(&self, state: &State, multiplier: f64) -> Option<Nominal> {
         let mut weights = Weights::EVEN;
         weights.sides[self.limit.side] = multiplier;
-        Nominal::new(self.job.instance, &state.remainder, self.ranges, weights)
+        Nominal::new(self.job.plain, &state.remainder, self.ranges, weights)
     }
 }

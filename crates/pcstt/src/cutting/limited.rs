@@ -65,7 +65,7 @@ impl<'a> Limited<'a> {
                 return Ok(bound.min(open));
             }
             let Some(root) = roots.next() else { return Ok(open) };
-            let touches_root = |&edge: &u32| job.instance.network().ends()[edge as usize].contains(&root);
+            let touches_root = |&edge: &u32| job.plain.ends[edge as usize].contains(&root);
             if state.remainder.edges.iter().any(touches_root) {
                 let mut rooted = state.clone();
                 rooted.remainder.required.push(root);
@@ -108,12 +108,12 @@ impl<'a> Limited<'a> {
     /// customer in and out. The bound is infinite unless a limit strikes or the box had better be split.
     fn settle(&self, state: &State, ranges: [Range; 2], bound: f64) -> Result<f64, Error> {
         let (job, remainder) = (self.job, &state.remainder);
-        let network = job.instance.network();
+        let plain = job.plain;
         let mut is_undecided = vec![false; job.leaves.len()];
         remainder
             .edges
             .iter()
-            .flat_map(|&edge| network.ends()[edge as usize])
+            .flat_map(|&edge| plain.ends[edge as usize])
             .for_each(|end| is_undecided[end as usize] = job.leaves[end as usize]);
         remainder.required.iter().for_each(|&node| is_undecided[node as usize] = false);
         let undecided = self.customers().into_iter().filter(|&node| is_undecided[node as usize]);
@@ -134,7 +134,7 @@ impl<'a> Limited<'a> {
         };
         let mut halves = [state.clone(), state.clone()];
         halves[0].remainder.required.push(customer);
-        halves[1].remainder.edges.retain(|&edge| !network.ends()[edge as usize].contains(&customer));
+        halves[1].remainder.edges.retain(|&edge| !plain.ends[edge as usize].contains(&customer));
         let mut run = job.options.run.clone();
         (run.threads, run.gap, run.progress, run.time_limit) = (1, 0.0, None, job.quiet.remaining());
         let (one_thread, mut open) = (Monitor::start(&run)?, f64::INFINITY);
@@ -151,7 +151,7 @@ impl<'a> Limited<'a> {
 
     /// The customers, richest first.
     fn customers(&self) -> Vec<u32> {
-        let prize = |node: u32| self.job.instance.network().nodes()[node as usize].data.prize;
+        let prize = |node: u32| self.job.plain.nodes[node as usize].prize;
         let mut customers: Vec<u32> =
             (0..).zip(&self.job.leaves).filter(|(_, leaf)| **leaf).map(|(node, _)| node).collect();
         customers.sort_by(|&a, &b| prize(b).total_cmp(&prize(a)));

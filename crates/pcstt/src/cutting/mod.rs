@@ -28,7 +28,7 @@ const TRIAL_NODES: u64 = 50;
 
 /// Solves by a single model, or a variant with a limit by any method.
 pub fn solve(job: &Job) -> Result<f64, Error> {
-    let (solver, limit, method) = (&mut Solver::default(), Limit::of(job.instance), job.options.method);
+    let (solver, limit, method) = (&mut Solver::default(), Limit::of(job.plain), job.options.method);
     let bound = match limit.map(|limit| Limited::new(job, limit)) {
         Some(limited) => {
             let (state, bound) = limited.start(solver)?;
@@ -69,7 +69,7 @@ pub fn take_over(
     monitor: &Monitor,
 ) -> Result<f64, Error> {
     let mut remainder = remainder.clone();
-    let Some(nominal) = Nominal::new(job.instance, &remainder, ranges, Weights::EVEN) else { return Ok(f64::INFINITY) };
+    let Some(nominal) = Nominal::new(job.plain, &remainder, ranges, Weights::EVEN) else { return Ok(f64::INFINITY) };
     if job.screen(&nominal, job.incumbent.cutoff(), &mut remainder, solver)?.is_closed() {
         return Ok(f64::INFINITY);
     }

@@ -2,6 +2,7 @@
 
 use robnet_core::budget::worst_case;
 use robnet_core::engine::{Context, Model, Row, Var};
+use robnet_core::tolerance::ACCUMULATED;
 
 /// A sum of variables times coefficients, plus a constant.
 #[derive(Debug, Clone, Default)]
@@ -100,7 +101,7 @@ impl Protection {
         let rows: Vec<Row> = items.iter().map(&mut row_of).collect();
         if form == Form::CompactCuts {
             if budget >= 1.0 {
-                model.add_row(Row::at_most(total, most * (1.0 + 1e-12)));
+                model.add_row(Row::at_most(total, most * (1.0 + ACCUMULATED)));
             }
             return Self::Excesses(rows);
         }

@@ -16,6 +16,9 @@ use crate::nominal::{Nominal, Weights};
 use crate::reduction::Remainder;
 use crate::sides::{EDGES, Limit, NODES};
 
+/// The heuristic ignores an edge that the point uses less than this.
+const TRACE: f64 = 1e-3;
+
 /// What a search covers, and how it is modelled.
 pub struct Cutting<'a> {
     pub job: &'a Job<'a>,
@@ -62,22 +65,23 @@ impl Cutting<'_> {
 
     /// With whole budgets, the objective is a sum of the instance's numbers.
     fn objective_step(&self) -> Option<f64> {
-        let (instance, network) = (self.job.instance, self.job.instance.network());
-        let counts = |side: usize| Limit::of(instance).is_none_or(|limit| limit.side != side);
+        let plain = self.job.plain;
+        let counts = |side: usize| Limit::of(plain).is_none_or(|limit| limit.side != side);
         let parts = |nominal: f64, deviation: f64, budget: f64| {
             [nominal, if budget >= 1.0 { deviation } else { 0.0 }, budget.fract() * deviation]
         };
-        let edges = network
-            .edges()
+        let edges = plain
+            .edges
             .iter()
             .filter(|_| counts(EDGES))
-            .flat_map(|edge| parts(edge.cost, edge.deviation, instance.edge_budget()));
-        let nodes = network
-            .nodes()
+            .flat_map(|edge| parts(edge.cost, edge.deviation, plain.budgets[EDGES]));
+        let nodes = plain
+            .nodes
             .iter()
             .filter(|_| counts(NODES))
-            .flat_map(|node| parts(node.data.prize, node.data.deviation, instance.node_budget()));
-        Some(common_unit(edges.chain(nodes))).filter(|&unit| unit > 0.0)
+            .flat_map(|node| parts(node.prize, node.deviation, plain.budgets[NODES]));
+        let certain = plain.tolls.iter().copied().chain([plain.fixed_cost.value()]).filter(|_| counts(EDGES));
+        Some(common_unit(edges.chain(nodes).chain(certain))).filter(|&unit| unit > 0.0)
     }
 }
 
@@ -128,18 +132,21 @@ impl Problem for Callbacks<'_> {
         let (job, graph) = (self.job, &self.graph);
         let used: Vec<f64> =
             (0..graph.edges.len()).map(|edge| self.tree.edge(edge).map(|var| context[var]).sum()).collect();
-        let length =
-            |edge: usize| if used[edge] > 1e-3 { graph.costs[edge] * (1.001 - used[edge]) } else { f64::INFINITY };
-        let edges = minimum_spanning_forest(graph.nodes.len(), &graph.ends, length)
-            .into_iter()
-            .map(|edge| graph.edges[edge])
-            .collect();
+        let length = |edge: usize| {
+            if used[edge] > TRACE { graph.costs[edge] * (1.0 + TRACE - used[edge]) } else { f64::INFINITY }
+        };
+        // A spanning forest of arcs is rarely an arborescence.
+        let edges = match graph.root {
+            Some(_) => (0..used.len()).filter(|&edge| used[edge] > TRACE).collect(),
+            None => minimum_spanning_forest(graph.nodes.len(), &graph.ends, length),
+        };
+        let edges = edges.into_iter().map(|edge| graph.edges[edge]).collect();
         let forest = Remainder { edges, required: job.remainder.required.clone() };
         let ranges = job.incumbent.best().map_or(job.whole_box(), |best| best.thresholds);
-        let limit = Limit::of(job.instance);
+        let limit = Limit::of(job.plain);
         // Under a limit every customer is kept for now, since prizes and costs do not compare.
         let weights = Weights { sides: [if limit.is_some() { 0.0 } else { 1.0 }, 1.0], ..Weights::EVEN };
-        if let Some(nominal) = Nominal::new(job.instance, &forest, ranges, weights)
+        if let Some(nominal) = Nominal::new(job.plain, &forest, ranges, weights)
             && let Some(tree) = self
                 .solver
                 .solve(&nominal.problem()?, &job.settings(&nominal, Effort::Heuristic, 1, f64::INFINITY), &job.quiet)
@@ -158,8 +165,7 @@ impl Problem for Callbacks<'_> {
 
     /// Under a cost limit, a node is out if it is too far from one that is in.
     fn propagate(&mut self, domain: &mut Domain) -> Result<(), Error> {
-        let Some(limit) =
-            Limit::of(self.job.instance).filter(|limit| limit.side == EDGES && self.job.options.reductions)
+        let Some(limit) = Limit::of(self.job.plain).filter(|limit| limit.side == EDGES && self.job.options.reductions)
         else {
             return Ok(());
         };

@@ -1,20 +1,29 @@
 //! The validated data of a problem.
 
+mod file;
+mod shape;
+mod values;
+
+use rand::Rng;
 use robnet_core::json::{Envelope, is_default};
-use robnet_core::network::{EdgeRecord, Network, NodeRecord};
+use robnet_core::network::{EdgeRecord, IndexedGraph, Network, NodeRecord};
 use robnet_core::petgraph::graph::{EdgeIndex, IndexType, NodeIndex, UnGraph};
-use robnet_core::{Error, NodeId, check};
+use robnet_core::petgraph::visit::GraphProp;
+use robnet_core::random::seeded;
+use robnet_core::{Error, NodeId, Sense, check};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::file::File;
+use self::file::File;
+pub(crate) use self::shape::Shape;
+use self::values::Adjustments;
 
 /// What a node is worth.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 #[non_exhaustive]
 pub struct Node {
-    /// The nominal prize.
+    /// The nominal prize. A negative one is a certain cost for using the node.
     #[serde(skip_serializing_if = "is_default")]
     pub prize: f64,
     /// How far the prize may rise; under [`Variant::NetWorth`], how far it may fall.
@@ -48,12 +57,20 @@ pub struct Edge {
     /// How far the cost may rise.
     #[serde(default, skip_serializing_if = "is_default")]
     pub deviation: f64,
+    /// Whether the edge leads only from its source to its target. Default: as the instance.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub directed: Option<bool>,
 }
 
 impl Edge {
     /// An edge with a certain cost.
     pub fn new(cost: f64) -> Self {
-        Self { cost, deviation: 0.0 }
+        Self { cost, deviation: 0.0, directed: None }
+    }
+
+    /// This edge as an arc, or as one that serves either way.
+    pub fn with_directed(self, directed: bool) -> Self {
+        Self { directed: Some(directed), ..self }
     }
 
     /// This edge with an uncertain cost.
@@ -77,7 +94,7 @@ pub enum Variant {
     LostPrizeLimit(f64),
 }
 
-/// An undirected multigraph with costs, prizes, budgets of uncertainty and required nodes.
+/// A multigraph with costs, prizes, budgets of uncertainty and conditions on the tree or forest.
 ///
 /// Loops, parallel edges and disconnected graphs are fine. A Steiner tree problem is an instance
 /// with terminals and no prizes.
@@ -88,8 +105,8 @@ pub struct Instance {
     network: Network<Node, Edge>,
     edge_budget: f64,
     node_budget: f64,
-    pub(crate) root: Option<usize>,
-    pub(crate) terminals: Vec<usize>,
+    pub(crate) shape: Shape,
+    adjustments: Adjustments,
     variant: Variant,
 }
 
@@ -114,9 +131,19 @@ impl Instance {
         Self::from_network(Network::from_graph(graph, node, edge)?)
     }
 
+    /// An instance from a `petgraph` `Graph` or `StableGraph`, directed if that is.
+    /// [`Solution::node_indices`](crate::Solution::node_indices) gives the answer in its terms.
+    pub fn from_petgraph<G: IndexedGraph<Ix> + GraphProp, Ix: IndexType>(
+        graph: G,
+        node: impl FnMut(NodeIndex<Ix>, &G::NodeWeight) -> Node,
+        edge: impl FnMut(EdgeIndex<Ix>, &G::EdgeWeight) -> Edge,
+    ) -> Result<Self, Error> {
+        Ok(Self::from_network(Network::from_petgraph(graph, node, edge)?)?.with_directed(graph.is_directed()))
+    }
+
     pub(crate) fn from_network(network: Network<Node, Edge>) -> Result<Self, Error> {
-        let (root, terminals, variant) = (None, Vec::new(), Variant::default());
-        Self { name: None, network, edge_budget: 0.0, node_budget: 0.0, root, terminals, variant }.checked()
+        let (shape, adjustments, variant) = Default::default();
+        Self { name: None, network, edge_budget: 0.0, node_budget: 0.0, shape, adjustments, variant }.checked()
     }
 
     /// Lets the costs of up to `edge_budget` edges and the prizes of up to `node_budget` nodes
@@ -127,16 +154,6 @@ impl Instance {
             node_budget: check::non_negative(node_budget, "node_budget")?,
             ..self
         })
-    }
-
-    /// Requires `root` to be in the tree.
-    pub fn with_root(self, root: impl Into<NodeId>) -> Result<Self, Error> {
-        Ok(Self { root: Some(self.network.find(&root.into(), "root")?), ..self })
-    }
-
-    /// Requires all `terminals` to be in the tree.
-    pub fn with_terminals(self, terminals: impl IntoIterator<Item = impl Into<NodeId>>) -> Result<Self, Error> {
-        Ok(Self { terminals: self.network.find_all(terminals, "terminals")?, ..self })
     }
 
     /// Chooses what is minimised.
@@ -151,11 +168,23 @@ impl Instance {
         self.checked()
     }
 
-    /// Sets every node's deviation to `share` of its prize.
+    /// Sets every node's deviation to `share` of its prize, if that is positive.
     pub fn with_prize_deviation(mut self, share: f64) -> Result<Self, Error> {
         let share = check::non_negative(share, "share")?;
-        self.network.node_data_mut().for_each(|node| node.deviation = share * node.prize);
+        self.network.node_data_mut().for_each(|node| node.deviation = share * node.prize.max(0.0));
         self.checked()
+    }
+
+    /// A copy in which each edge's cost and deviation are multiplied by a factor that is uniform from
+    /// `1 - noise` to `1 + noise`. The noise is at most 1.
+    pub fn perturbed(&self, noise: f64, seed: u64) -> Result<Self, Error> {
+        let (noise, mut random, mut copy) = (check::share(noise, "noise")?, seeded(seed), self.clone());
+        for edge in copy.network.edges_mut() {
+            let factor = 1.0 + noise * random.random_range(-1.0..1.0);
+            edge.cost *= factor;
+            edge.deviation *= factor;
+        }
+        copy.checked()
     }
 
     fn checked(mut self) -> Result<Self, Error> {
@@ -163,9 +192,13 @@ impl Instance {
             return Err(Error::invalid("nodes", "the graph has no node"));
         }
         for (index, node) in self.network.node_data_mut().enumerate() {
-            node.prize = check::non_negative(node.prize, format_args!("nodes[{index}].prize"))?;
+            node.prize = check::finite(node.prize, format_args!("nodes[{index}].prize"))?;
             node.deviation = check::non_negative(node.deviation, format_args!("nodes[{index}].deviation"))?;
-            if self.variant == Variant::NetWorth && node.deviation > node.prize {
+            if node.prize < 0.0 && node.deviation > 0.0 {
+                let message = format!("the prize {} is a cost for the node, which cannot deviate", node.prize);
+                return Err(Error::invalid(format_args!("nodes[{index}].deviation"), message));
+            }
+            if self.variant == Variant::NetWorth && node.deviation > node.prize.max(0.0) {
                 let message = format!("{} is above the prize {}, which net worth forbids", node.deviation, node.prize);
                 return Err(Error::invalid(format_args!("nodes[{index}].deviation"), message));
             }
@@ -181,7 +214,12 @@ impl Instance {
         }
     }
 
-    /// The graph with its costs and prizes.
+    /// Every variant minimises.
+    pub fn sense(&self) -> Sense {
+        Sense::Minimise
+    }
+
+    /// The graph with its costs and prizes as given; see also [`effective_nodes`](Self::effective_nodes).
     pub fn network(&self) -> &Network<Node, Edge> {
         &self.network
     }
@@ -209,6 +247,6 @@ impl Instance {
 
     /// The root and the terminals, as positions in the network.
     pub fn required(&self) -> impl Iterator<Item = usize> {
-        self.root.into_iter().chain(self.terminals.iter().copied())
+        self.shape.root.into_iter().chain(self.shape.terminals.iter().copied())
     }
 }

@@ -1,13 +1,17 @@
 //! A tree, and its value by the definition. Nothing here is used by the search.
 
+mod forest;
+
+use itertools::Itertools;
 use robnet_core::budget::worst_case;
-use robnet_core::graph::UnionFind;
-use robnet_core::{Error, NodeId};
+use robnet_core::petgraph::graph::{EdgeIndex, IndexType, NodeIndex};
+use robnet_core::tolerance::{Sum, within_limit};
+use robnet_core::{Error, NodeId, check};
 use serde::{Deserialize, Serialize};
 
 use crate::{Instance, Variant};
 
-/// A tree with its nominal and worst-case figures.
+/// A tree or forest with its nominal and worst-case figures.
 ///
 /// Only `nodes` and `edges` define it; the rest is derived, and may be absent from JSON.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -18,9 +22,13 @@ pub struct Solution {
     pub nodes: Vec<NodeId>,
     /// The edges of the tree, as ascending positions in the instance.
     pub edges: Vec<usize>,
-    /// The sum of the edges' nominal costs.
+    /// A node for each tree from which it may grow.
+    pub roots: Vec<NodeId>,
+    /// The nominal costs of the edges, with those of nodes and trees and the fixed cost.
+    #[serde(default = "check::unstated")]
     pub nominal_cost: f64,
     /// That sum with the costliest deviations that the edge budget allows.
+    #[serde(default = "check::unstated")]
     pub worst_case_cost: f64,
     /// The nominal prizes left out; absent under [`Variant::NetWorth`].
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -44,45 +52,74 @@ pub struct Solution {
 impl Solution {
     /// The tree with these `nodes` and `edges`, with its figures filled in.
     ///
-    /// Fails unless it is a tree that holds the required nodes and keeps the instance's limit.
+    /// Fails unless it meets every condition of the instance.
     pub fn new(
         instance: &Instance,
         nodes: impl IntoIterator<Item = impl Into<NodeId>>,
         edges: impl IntoIterator<Item = usize>,
     ) -> Result<Self, Error> {
-        let in_tree = instance.network().select(nodes)?;
-        let mut edges: Vec<usize> = edges.into_iter().collect();
-        edges.sort_unstable();
-        check_tree(instance, &in_tree, &edges)?;
-        let solution = Self::priced(instance, &in_tree, edges);
-        solution.check_limit(instance)?;
-        Ok(solution)
+        Ok(Self::priced(instance, nodes, edges)?.0)
     }
 
-    fn priced(instance: &Instance, in_tree: &[bool], edges: Vec<usize>) -> Self {
+    /// The same, with the objective.
+    pub(crate) fn priced(
+        instance: &Instance,
+        nodes: impl IntoIterator<Item = impl Into<NodeId>>,
+        edges: impl IntoIterator<Item = usize>,
+    ) -> Result<(Self, f64), Error> {
         let network = instance.network();
-        let nominal_cost = sum(edges.iter().map(|&edge| network.edges()[edge].cost));
-        let rises =
-            worst_case(edges.iter().map(|&edge| (edge, network.edges()[edge].deviation)), instance.edge_budget());
+        let in_tree = network.select(nodes)?;
+        let mut edges: Vec<usize> = edges.into_iter().collect();
+        edges.sort_unstable();
+        let roots = forest::roots(instance, &in_tree, &edges, &[])?;
+
+        let (node_values, edge_values) = (instance.effective_nodes(), instance.effective_edges());
+        let nodes =
+            |inside: bool| (0..).zip(&in_tree).filter(move |pair| *pair.1 == inside).map(|pair: (usize, _)| pair.0);
+        let tolls = nodes(true).map(|node| (-node_values[node].prize).max(0.0));
+        let certain = [instance.fixed_cost(), instance.tree_cost().unwrap_or(0.0) * roots.len() as f64];
+        let cost: Sum = edges.iter().map(|&edge| edge_values[edge].cost).chain(tolls).chain(certain).collect();
+        let rises = worst_case(edges.iter().map(|&edge| (edge, edge_values[edge].deviation)), instance.edge_budget());
+        let worst_cost: Sum = rises.iter().map(|rise| rise.1).chain(cost.parts()).collect();
 
         let net_worth = instance.variant() == Variant::NetWorth;
-        let nodes =
-            |inside: bool| network.nodes().iter().zip(in_tree).filter(move |pair| *pair.1 == inside).map(|pair| pair.0);
-        let prize = sum(nodes(net_worth).map(|node| node.data.prize));
-        let shifts = worst_case(nodes(net_worth).map(|node| (&node.id, node.data.deviation)), instance.node_budget());
-        let shift = sum(shifts.iter().map(|(_, amount)| *amount));
-        Self {
-            nodes: nodes(true).map(|node| node.id.clone()).collect(),
+        let sign = if net_worth { -1.0 } else { 1.0 };
+        let prize: Sum = nodes(net_worth).map(|node| node_values[node].prize.max(0.0)).collect();
+        let shifts =
+            worst_case(nodes(net_worth).map(|node| (node, node_values[node].deviation)), instance.node_budget());
+        let worst_prize: Sum = shifts.iter().map(|shift| sign * shift.1).chain(prize.parts()).collect();
+
+        let objective = match instance.variant() {
+            Variant::CostLimit(_) => worst_prize.value(),
+            Variant::LostPrizeLimit(_) => worst_cost.value(),
+            _ => Sum::of(worst_cost.parts().into_iter().chain(worst_prize.parts().map(|part| sign * part))),
+        };
+        let id = |node: usize| network.id(node).clone();
+        let solution = Self {
+            nodes: nodes(true).map(id).collect(),
             edges,
-            nominal_cost,
-            worst_case_cost: nominal_cost + sum(rises.iter().map(|(_, amount)| *amount)),
-            nominal_lost_prize: (!net_worth).then_some(prize),
-            worst_case_lost_prize: (!net_worth).then_some(prize + shift),
-            nominal_prize: net_worth.then_some(prize),
-            worst_case_prize: net_worth.then_some(prize - shift),
+            roots: roots.into_iter().map(id).collect(),
+            nominal_cost: cost.value(),
+            worst_case_cost: worst_cost.value(),
+            nominal_lost_prize: (!net_worth).then_some(prize.value()),
+            worst_case_lost_prize: (!net_worth).then_some(worst_prize.value()),
+            nominal_prize: net_worth.then_some(prize.value()),
+            worst_case_prize: net_worth.then_some(worst_prize.value()),
             deviating_edges: rises.into_iter().map(|(edge, _)| edge).collect(),
-            deviating_nodes: shifts.into_iter().map(|(id, _)| id.clone()).collect(),
-        }
+            deviating_nodes: shifts.into_iter().map(|(node, _)| id(node)).collect(),
+        };
+        solution.check_limit(instance)?;
+        Ok((solution, objective))
+    }
+
+    /// The nodes in the graph that the instance was built [from](Instance::from_petgraph).
+    pub fn node_indices<Ix: IndexType>(&self, _: &Instance) -> Vec<NodeIndex<Ix>> {
+        self.nodes.iter().filter_map(NodeId::index).collect()
+    }
+
+    /// The edges in that graph.
+    pub fn edge_indices<Ix: IndexType>(&self, instance: &Instance) -> Vec<EdgeIndex<Ix>> {
+        self.edges.iter().map(|&edge| instance.network().edge_index(edge)).collect()
     }
 
     fn check_limit(&self, instance: &Instance) -> Result<(), Error> {
@@ -91,21 +128,10 @@ impl Solution {
             Variant::LostPrizeLimit(limit) => ("lost prize", self.worst_case_lost_prize.unwrap_or(0.0), limit),
             Variant::GoemansWilliamson | Variant::NetWorth => return Ok(()),
         };
-        if value > limit + 1e-9 * limit.max(1.0) {
+        if value > within_limit(limit) {
             return Err(infeasible(format!("its worst-case {what} of {value} is above the limit of {limit}")));
         }
         Ok(())
-    }
-
-    /// The objective, from figures that [`new`](Self::new) has filled in.
-    pub(crate) fn objective(&self, variant: Variant) -> f64 {
-        let lost = self.worst_case_lost_prize.unwrap_or(0.0);
-        match variant {
-            Variant::GoemansWilliamson => self.worst_case_cost + lost,
-            Variant::NetWorth => self.worst_case_cost - self.worst_case_prize.unwrap_or(0.0),
-            Variant::CostLimit(_) => lost,
-            Variant::LostPrizeLimit(_) => self.worst_case_cost,
-        }
     }
 }
 
@@ -113,34 +139,64 @@ impl Solution {
 ///
 /// Fails with [`Error::InfeasibleSolution`], naming the node or edge at fault.
 pub fn evaluate(instance: &Instance, solution: &Solution) -> Result<f64, Error> {
-    Ok(Solution::new(instance, &solution.nodes, solution.edges.iter().copied())?.objective(instance.variant()))
+    Ok(Solution::priced(instance, &solution.nodes, solution.edges.iter().copied())?.1)
 }
 
-fn check_tree(instance: &Instance, in_tree: &[bool], edges: &[usize]) -> Result<(), Error> {
-    let network = instance.network();
-    let mut components = UnionFind::new(in_tree.len());
-    for &edge in edges {
-        let [a, b] = network.ends_within(edge, in_tree)?.map(|end| end as usize);
-        if !components.union(a, b) {
-            return Err(infeasible(format!("edge {edge} is listed twice or closes a cycle")));
+/// As [`evaluate`], and also checks all else that `solution` states. A worst case may be any of those that tie.
+///
+/// Fails with [`Error::FalseStatement`] if a figure, a root or a worst case is wrong.
+pub fn verify(instance: &Instance, solution: &Solution) -> Result<f64, Error> {
+    let (actual, objective) = Solution::priced(instance, &solution.nodes, solution.edges.iter().copied())?;
+    check::stated_if_given("nominal_cost", solution.nominal_cost, actual.nominal_cost)?;
+    check::stated_if_given("worst_case_cost", solution.worst_case_cost, actual.worst_case_cost)?;
+    for (key, stated, actual) in [
+        ("nominal_lost_prize", solution.nominal_lost_prize, actual.nominal_lost_prize),
+        ("worst_case_lost_prize", solution.worst_case_lost_prize, actual.worst_case_lost_prize),
+        ("nominal_prize", solution.nominal_prize, actual.nominal_prize),
+        ("worst_case_prize", solution.worst_case_prize, actual.worst_case_prize),
+    ] {
+        match (stated, actual) {
+            (Some(stated), Some(actual)) => check::stated(key, stated, actual)?,
+            (Some(_), None) => return Err(Error::FalseStatement(format!("`{key}` belongs to another variant"))),
+            (None, _) => {}
         }
     }
-    let mut nodes = (0..in_tree.len()).filter(|&node| in_tree[node]);
-    let first = nodes.next().ok_or_else(|| infeasible("a tree needs at least one node".to_owned()))?;
-    if let Some(apart) = nodes.find(|&node| components.find(node) != components.find(first)) {
-        return Err(infeasible(format!("`{}` and `{}` are not connected", network.id(first), network.id(apart))));
+
+    let network = instance.network();
+    let positions = |ids: &[NodeId], key: &str| {
+        network.find_all(ids, key).map_err(|error| Error::FalseStatement(error.to_string()))
+    };
+    let (in_tree, mut roots) = (network.select(&actual.nodes)?, positions(&solution.roots, "roots")?);
+    roots.sort_unstable();
+    if !roots.is_empty() && forest::roots(instance, &in_tree, &actual.edges, &roots)? != roots {
+        return Err(Error::FalseStatement(
+            "`roots` does not list one node for each tree from which it may grow".to_owned(),
+        ));
     }
-    match instance.required().find(|&node| !in_tree[node]) {
-        Some(missing) => Err(infeasible(format!("the required node `{}` is missing", network.id(missing)))),
-        None => Ok(()),
+    let (nodes, edges) = (instance.effective_nodes(), instance.effective_edges());
+    let rise = |edge: usize| actual.edges.binary_search(&edge).is_ok().then(|| edges[edge].deviation);
+    check_worst_case("deviating_edges", &solution.deviating_edges, &actual.deviating_edges, rise)?;
+    let [stated, worst] = [solution, &actual].map(|it| positions(&it.deviating_nodes, "deviating_nodes"));
+    let shift =
+        |node: usize| (in_tree[node] == (instance.variant() == Variant::NetWorth)).then_some(nodes[node].deviation);
+    check_worst_case("deviating_nodes", &stated?, &worst?, shift)?;
+    Ok(objective)
+}
+
+/// `deviation` is none for an item whose deviation would do no harm.
+fn check_worst_case(
+    key: &str,
+    stated: &[usize],
+    worst: &[usize],
+    deviation: impl Fn(usize) -> Option<f64>,
+) -> Result<(), Error> {
+    let amounts = |items: &[usize]| items.iter().map(|&item| deviation(item)).collect::<Vec<_>>();
+    if stated.is_empty() || stated.iter().all_unique() && amounts(stated) == amounts(worst) {
+        return Ok(());
     }
+    Err(Error::FalseStatement(format!("`{key}` is not a worst case, largest deviation first")))
 }
 
 fn infeasible(reason: String) -> Error {
     Error::InfeasibleSolution(reason)
-}
-
-/// Unlike `Iterator::sum`, this gives 0 and not -0 for no values.
-fn sum(values: impl Iterator<Item = f64>) -> f64 {
-    values.fold(0.0, |total, value| total + value)
 }

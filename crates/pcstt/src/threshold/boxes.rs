@@ -53,7 +53,7 @@ impl Search<'_> {
     ) -> Result<Bounded, Error> {
         let job = self.job;
         let is_known = self.closed_points.lock().unwrap_or_else(PoisonError::into_inner).contains(&ranges);
-        let Some(nominal) = Nominal::new(job.instance, remainder, ranges, Weights::EVEN).filter(|_| !is_known) else {
+        let Some(nominal) = Nominal::new(job.plain, remainder, ranges, Weights::EVEN).filter(|_| !is_known) else {
             return Ok(Bounded::CLOSED);
         };
         let mut known = job.screen(&nominal, job.incumbent.cutoff(), remainder, solver)?;
@@ -89,7 +89,7 @@ impl Search<'_> {
     ) -> Result<Bounded, Error> {
         let job = self.job;
         if job.options.method == Method::TreewidthTwo {
-            if let Some(nominal) = Nominal::new(job.instance, remainder, ranges, Weights::EVEN) {
+            if let Some(nominal) = Nominal::new(job.plain, remainder, ranges, Weights::EVEN) {
                 treewidth::best_tree(&nominal).iter().for_each(|tree| job.incumbent.offer(tree));
             }
             job.record(|statistics| statistics.count("nominal_solves", 1));
@@ -97,7 +97,7 @@ impl Search<'_> {
         }
         let mut known = Bounded { bound: f64::NEG_INFINITY, tree: None };
         #[cfg(feature = "lp")]
-        if job.options.method == Method::ThresholdSearch {
+        if job.options.method == Method::ThresholdSearch && job.options.work_limit.is_none() {
             let is_over = |known: &Bounded| {
                 known.is_closed()
                     || monitor.should_stop()

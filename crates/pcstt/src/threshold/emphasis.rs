@@ -20,6 +20,8 @@ use crate::reduction::Remainder;
 const LEAST_WEIGHT: f64 = 1.5;
 /// Above this many steps of `S` in one of `N`, the tolerances of the two would meet.
 const MOST_STEPS: f64 = 1e4;
+/// A step below this share of the objective is too close to the tolerance of a proof.
+const FINEST_STEP: f64 = 1e-8;
 /// A weighted problem that needs more search nodes than this has not helped.
 const NODE_LIMIT: u64 = 30;
 /// Keeps a weight just below the one at which two trees would tie.
@@ -35,12 +37,12 @@ impl Search<'_> {
     ) -> Result<Bounded, Error> {
         let job = self.job;
         let weighted =
-            |surcharges: f64| Nominal::new(job.instance, remainder, ranges, Weights { surcharges, ..Weights::EVEN });
+            |surcharges: f64| Nominal::new(job.plain, remainder, ranges, Weights { surcharges, ..Weights::EVEN });
         let open = |tree| Ok(Bounded { bound: f64::NEG_INFINITY, tree });
         let (Some(plain), Some(direct)) = (weighted(0.0), weighted(1.0)) else { return Ok(Bounded::CLOSED) };
         let step = direct.problem()?.unit();
         let mut weight = SHY * plain.problem()?.unit() / step;
-        if !(LEAST_WEIGHT..MOST_STEPS).contains(&weight) || step < 1e-8 * job.incumbent.objective().abs() {
+        if !(LEAST_WEIGHT..MOST_STEPS).contains(&weight) || step < FINEST_STEP * job.incumbent.objective().abs() {
             return open(None);
         }
         let least = self.nominal_bound(solver)?;
@@ -79,7 +81,7 @@ impl Search<'_> {
             return Ok(known);
         }
         let (job, weights) = (self.job, Weights { surcharges: 0.0, ..Weights::EVEN });
-        let Some(plain) = Nominal::new(job.instance, &job.remainder, job.whole_box(), weights) else {
+        let Some(plain) = Nominal::new(job.plain, &job.remainder, job.whole_box(), weights) else {
             return Ok(f64::INFINITY);
         };
         let settings = job.settings(&plain, Effort::Optimum, 10 * NODE_LIMIT, f64::INFINITY);

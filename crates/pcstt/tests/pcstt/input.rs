@@ -80,7 +80,7 @@ fn stp_terminals_prizes_and_root_all_count() {
     assert_eq!(solve_with(&Instance::from_stp(text).unwrap(), |_| {}).objective, Some(8.0));
     let message = |from, to| Instance::from_stp(&text.replace(from, to)).unwrap_err().to_string();
     assert_eq!(message("E 2 3 1", "E 2 3"), "line 4: the edge has no cost");
-    assert_eq!(message("TP 3 2", "TP 3 -2"), "line 10: -2 is negative");
+    assert_eq!(message("E 2 3 1", "E 2 3 -1"), "line 4: -1 is negative");
 }
 
 #[test]

@@ -2,10 +2,13 @@
 
 mod brute_force;
 mod cases;
+mod conditions;
+mod definition;
 mod exactness;
 mod input;
 mod limits;
 mod pitfalls;
+mod plans;
 
 use pcstt::{Instance, Method, Options, Outcome, Solution, SolveMethod, Variant};
 
@@ -14,7 +17,7 @@ fn solve_with(instance: &Instance, configure: impl FnOnce(&mut Options)) -> Outc
     let mut options = Options::default();
     configure(&mut options);
     let outcome = pcstt::solve(instance, &options).unwrap();
-    assert_eq!(outcome.solution.as_ref().map(|tree| pcstt::evaluate(instance, tree).unwrap()), outcome.objective);
+    assert_eq!(outcome.solution.as_ref().map(|tree| pcstt::verify(instance, tree).unwrap()), outcome.objective);
     outcome
 }
 
