@@ -4,22 +4,22 @@ use super::completion::{Completion, complete};
 use super::{Model, Problem, Report, Search, Settings};
 use crate::{Error, Monitor, Outcome, Status};
 
-pub(super) struct Compact<'a> {
+pub(super) struct Compact<'a, L> {
     model: &'a Model,
     monitor: &'a Monitor,
-    listener: Listener<'a>,
+    listener: L,
 }
 
 /// Sees each new best point and its value.
 pub(super) type Listener<'a> = &'a dyn Fn(&[f64], f64);
 
-impl<'a> Compact<'a> {
+impl<'a> Compact<'a, fn(&[f64], f64)> {
     pub fn new(model: &'a Model, monitor: &'a Monitor) -> Self {
-        Self { model, monitor, listener: &|_, _| {} }
+        Self { model, monitor, listener: |_, _| {} }
     }
 }
 
-impl Problem for Compact<'_> {
+impl<L: Fn(&[f64], f64)> Problem for Compact<'_, L> {
     type Solution = Vec<f64>;
 
     /// A point that leans on the tolerance of a row would look better than it is, so it is completed anew.
@@ -41,6 +41,10 @@ impl Problem for Compact<'_> {
         Ok(Some((point, value)))
     }
 
+    fn point_of(&self, point: &Vec<f64>) -> Option<Vec<f64>> {
+        Some(point.clone())
+    }
+
     fn improved(&mut self, point: &Vec<f64>, value: f64) {
         (self.listener)(point, value);
     }
@@ -59,8 +63,8 @@ impl Search<'_, Vec<f64>> {
         listener: &dyn Fn(&[f64], f64),
     ) -> Result<Report<Vec<f64>>, Error> {
         let model = self.model;
-        let mut compact = Compact { listener, ..Compact::new(model, monitor) };
-        if let Some(report) = self.run_if_bounded(&mut compact, monitor)? {
+        let mut compact = Compact { model, monitor, listener };
+        if let Some(report) = self.run_if_bounded(&mut compact, |_| Compact::new(model, monitor), monitor)? {
             return Ok(report);
         }
         // With an unbounded LP, the model is unbounded as soon as it has any solution.
@@ -80,7 +84,7 @@ impl Search<'_, Vec<f64>> {
 }
 
 impl Model {
-    /// Solves the model by the engine's own search, which takes no lock and starts quickly.
+    /// Solves the model by the engine's own search, which starts quickly and uses all threads.
     /// [`Search::solve`] also takes a start solution.
     pub fn solve(&self, settings: &Settings, monitor: &Monitor) -> Result<Outcome<Vec<f64>>, Error> {
         Ok(Search::new(self, settings).solve(monitor)?.outcome)

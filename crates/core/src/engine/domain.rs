@@ -191,6 +191,11 @@ impl Domain {
         }
     }
 
+    /// The global bounds, for another thread.
+    pub(super) fn fork(&self, model: &Model) -> Self {
+        Self { global: self.global.clone(), local: self.global.clone(), ..Self::new(model) }
+    }
+
     /// The number of variables that are fixed for the whole search.
     pub(super) fn globally_fixed(&self) -> usize {
         self.global.iter().filter(|[lower, upper]| lower == upper).count()

@@ -35,6 +35,11 @@ impl<S> Incumbent<S> {
         is_better
     }
 
+    /// Takes over a `solution` that another thread has found.
+    pub fn adopt(&mut self, solution: S, value: f64) {
+        self.is_announced &= !self.best.offer(value, || solution);
+    }
+
     pub fn solution(&self) -> Option<&S> {
         self.best.solution()
     }

@@ -31,6 +31,12 @@ pub trait Problem: Sized {
     /// [`Monitor::report_solution`](crate::Monitor::report_solution).
     fn improved(&mut self, _solution: &Self::Solution, _value: f64) {}
 
+    /// The value of each variable in `solution`, of which the integer ones count. With it the search of
+    /// [neighbourhoods](super::Settings::neighbourhoods) can stay near an incumbent that no LP has led to.
+    fn point_of(&self, _solution: &Self::Solution) -> Option<Vec<f64>> {
+        None
+    }
+
     /// Narrows the bounds of a node before its first LP.
     fn propagate(&mut self, _domain: &mut Domain) -> Result<(), Error> {
         Ok(())

@@ -25,7 +25,7 @@ impl Mean {
 }
 
 /// The mean rise of the bound per unit of distance, down and up.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct Pseudocosts {
     by_var: Vec<[Mean; 2]>,
     overall: Mean,

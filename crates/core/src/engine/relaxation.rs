@@ -16,11 +16,22 @@ pub(super) struct WarmStart {
     packed: Box<[u8]>,
     /// The nonbasic cuts, by ascending number.
     binding: Box<[(CutId, Standing)]>,
+    /// If there are several threads: the one whose pool those numbers are of, and the cuts themselves for the others.
+    travelling: Option<Box<Travelling>>,
+}
+
+#[derive(Debug)]
+struct Travelling {
+    home: usize,
+    cuts: Vec<(Row, Origin)>,
 }
 
 impl WarmStart {
     pub fn bytes(&self) -> usize {
-        size_of::<Self>() + self.packed.len() + size_of_val(&*self.binding)
+        size_of::<Self>()
+            + self.packed.len()
+            + size_of_val(&*self.binding)
+            + self.travelling.as_ref().map_or(0, |it| size_of_val(&*it.cuts))
     }
 
     fn standing_of(&self, id: CutId) -> Standing {
@@ -43,6 +54,8 @@ pub(super) struct Relaxation {
     active: Vec<Active>,
     cut_age: u32,
     cuts_per_round: usize,
+    /// The number of this thread, if the search may have several.
+    pub seat: Option<usize>,
 }
 
 impl Relaxation {
@@ -54,6 +67,7 @@ impl Relaxation {
             active: Vec::new(),
             cut_age: settings.cut_age,
             cuts_per_round: settings.cuts_per_round,
+            seat: None,
         };
         for row in &model.lazy_rows {
             relaxation.insert(row.clone(), Origin::Permanent);
@@ -129,10 +143,20 @@ impl Relaxation {
         let cuts = self.active.iter().zip(&rows[self.model_rows..]).map(|(active, &standing)| (active.id, standing));
         let mut binding: Box<[_]> = cuts.filter(|entry| entry.1 != Standing::Basic).collect();
         binding.sort_unstable_by_key(|entry| entry.0);
-        WarmStart { packed: columns.chunks(4).map(pack).collect(), binding }
+        let cuts = binding.iter().filter_map(|entry| self.pool.get(entry.0)).map(|cut| (cut.row.clone(), cut.origin));
+        let travelling = self.seat.map(|home| Box::new(Travelling { home, cuts: cuts.collect() }));
+        WarmStart { packed: columns.chunks(4).map(pack).collect(), binding, travelling }
     }
 
     pub fn restore(&mut self, start: &WarmStart) -> Result<(), Error> {
+        if let Some(foreign) = start.travelling.as_ref().filter(|it| Some(it.home) != self.seat) {
+            let adopt = |((row, origin), entry): (&(Row, Origin), &(CutId, Standing))| {
+                (self.insert(row.clone(), *origin), entry.1)
+            };
+            let mut binding: Box<[_]> = foreign.cuts.iter().zip(&start.binding).map(adopt).collect();
+            binding.sort_unstable_by_key(|entry| entry.0);
+            return self.restore(&WarmStart { packed: start.packed.clone(), binding, travelling: None });
+        }
         for active in self.active.iter_mut().filter(|active| start.standing_of(active.id) != Standing::Basic) {
             active.age = 0;
         }

@@ -45,6 +45,12 @@ pub struct Settings {
     pub reliability: u32,
     /// Fix integer variables by their reduced costs. Default: true.
     pub reduced_cost_fixing: bool,
+    /// How often the search may go back to the root, with its cuts and pseudocosts, because better solutions have
+    /// fixed half of the integer variables that the root had left. Default: 0.
+    pub restarts: u32,
+    /// The share of the simplex iterations that may go into searching neighbourhoods: the points that keep the
+    /// integer values on which a node's LP and the incumbent agree. Default: 0.
+    pub neighbourhoods: f64,
     /// The search goes on below a node whose bound is within this share of the gap from the best bound:
     /// 0 is best-bound search and 1 is depth-first. Default: 0.4.
     pub plunging: f64,
@@ -75,6 +81,8 @@ impl Default for Settings {
             generic_cuts: false,
             reliability: 4,
             reduced_cost_fixing: true,
+            restarts: 0,
+            neighbourhoods: 0.0,
             plunging: 0.4,
             node_memory: 512 << 20,
             all_master_solutions: false,
@@ -91,6 +99,7 @@ impl Settings {
             ("good_enough", self.good_enough, !self.good_enough.is_nan()),
             ("objective_step", step, step > 0.0 && step.is_finite()),
             ("in_out", self.in_out, (0.0..1.0).contains(&self.in_out)),
+            ("neighbourhoods", self.neighbourhoods, (0.0..1.0).contains(&self.neighbourhoods)),
             ("cuts_per_round", self.cuts_per_round as f64, self.cuts_per_round > 0),
         ];
         match checks.into_iter().find(|(.., valid)| !valid) {

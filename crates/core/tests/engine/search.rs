@@ -3,12 +3,12 @@
 use itertools::Itertools;
 use rand::Rng;
 use robnet_core::engine::{Context, Model, Problem, Row, Search, Separator, Settings, Var};
-use robnet_core::{Error, Monitor, Status, random};
+use robnet_core::{Error, Monitor, RunOptions, Status, random};
 
 use crate::puzzle::{Manner, Puzzle, Solver};
 use crate::seeds;
 
-const SWITCHES: [fn(&mut Settings); 13] = [
+const SWITCHES: [fn(&mut Settings); 15] = [
     |_| {},
     |settings| settings.generic_cuts = true,
     |settings| settings.in_out = 0.7,
@@ -22,12 +22,20 @@ const SWITCHES: [fn(&mut Settings); 13] = [
     |settings| (settings.cut_age, settings.pool_age) = (0, 0),
     |settings| settings.cuts_per_round = 1,
     |settings| settings.all_master_solutions = true,
+    |settings| settings.neighbourhoods = 0.9,
+    |settings| settings.restarts = 2,
 ];
 
 fn settings_with(switch: usize) -> Settings {
     let mut settings = Settings::default();
     SWITCHES[switch % SWITCHES.len()](&mut settings);
     settings
+}
+
+fn on_threads(threads: usize) -> Monitor {
+    let mut options = RunOptions::default();
+    options.threads = threads;
+    Monitor::start(&options).unwrap()
 }
 
 #[test]
@@ -73,6 +81,53 @@ fn lazy_rows_match_enumeration_in_every_manner() {
 }
 
 #[test]
+fn several_threads_match_enumeration() {
+    let mut shared = 0;
+    for seed in seeds(400) {
+        let puzzle = Puzzle::new(seed);
+        let (model, optimum, settings) = (puzzle.master(), puzzle.optimum(), settings_with(seed as usize));
+        for manner in [Manner::Plain, Manner::Sparing, Manner::Eager, Manner::Silent, Manner::Outer] {
+            let copies = std::cell::Cell::new(0);
+            let copy = |_: &Solver| {
+                copies.set(copies.get() + 1);
+                Solver(&puzzle, manner)
+            };
+            let report =
+                Search::new(&model, &settings).run_parallel(&mut Solver(&puzzle, manner), copy, &on_threads(3));
+            puzzle.assert_solved(&report.unwrap().outcome, optimum, &format!("seed {seed}, {manner:?}"));
+            shared += usize::from(copies.get() == 2);
+        }
+    }
+    assert!(shared > 100, "{shared}");
+}
+
+/// Has no solution, and fails at its hundredth point if it is told to.
+struct Failing(Option<u32>);
+
+impl Problem for Failing {
+    type Solution = ();
+
+    fn solution(&mut self, _: &[f64]) -> Result<Option<((), f64)>, Error> {
+        self.0 = self.0.map(|points| points + 1);
+        if self.0 == Some(100) { Err(Error::SolverFailed("on purpose".to_owned())) } else { Ok(None) }
+    }
+}
+
+#[test]
+fn an_error_on_one_thread_ends_all() {
+    let mut model = Model::new();
+    (0..60).for_each(|_| _ = model.binary(1.0));
+    for (own, others) in [(Some(0), None), (None, Some(0))] {
+        let report = Search::new(&model, &Settings::default()).run_parallel(
+            &mut Failing(own),
+            |_| Failing(others),
+            &on_threads(2),
+        );
+        assert!(report.unwrap_err().to_string().contains("on purpose"));
+    }
+}
+
+#[test]
 fn cutoffs_node_limits_and_reused_cuts_keep_the_truth() {
     for seed in seeds(400) {
         let puzzle = Puzzle::new(seed);
@@ -100,7 +155,8 @@ fn cutoffs_node_limits_and_reused_cuts_keep_the_truth() {
 /// Large enough for deep trees, fixing and the removal of fixed columns; dynamic programming gives the optimum.
 #[test]
 fn knapsacks_with_two_rows_match_dynamic_programming() {
-    for seed in seeds(40) {
+    let mut work = robnet_core::Statistics::default();
+    for seed in seeds(30) {
         let mut random = random::seeded(seed);
         let mut model = Model::new();
         let mut best = vec![vec![0.0f64; 61]; 81];
@@ -116,12 +172,14 @@ fn knapsacks_with_two_rows_match_dynamic_programming() {
         for (at, capacity) in [80.0, 60.0].into_iter().enumerate() {
             model.add_row(Row::at_most(items.iter().map(|(var, sizes)| (*var, sizes[at] as f64)), capacity));
         }
-        for switch in [1, seed as usize] {
-            let outcome = model.solve(&settings_with(switch), &Monitor::unlimited()).unwrap();
+        for (switch, threads) in [(1, 1), (seed as usize, 1), (13, 2), (14, 1)] {
+            let outcome = model.solve(&settings_with(switch), &on_threads(threads)).unwrap();
+            work.absorb(&outcome.statistics);
             assert_eq!(outcome.status, Status::Optimal);
             approx::assert_relative_eq!(outcome.objective.unwrap(), -best[80][60], max_relative = 1e-9);
         }
     }
+    assert!(work.get("restarts").is_some() && work.get("neighbourhood_nodes").is_some(), "{work:?}");
 }
 
 /// Covers in which costs, and weights, differ by up to twelve orders of magnitude within one row.

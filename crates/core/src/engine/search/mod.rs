@@ -1,9 +1,11 @@
 //! Branch-and-cut: how a search is set up, and what it returns.
 
 mod branching;
+mod neighbourhood;
 mod node;
 mod run;
 mod separation;
+mod threads;
 
 use super::{Model, Problem, Row, Settings};
 use crate::{Error, Monitor, Outcome};
@@ -84,18 +86,40 @@ impl<'a, S> Search<'a, S> {
     ///
     /// Fails on a bad number, on an error of `problem`, and if the first LP is unbounded.
     pub fn run<P: Problem<Solution = S>>(self, problem: &mut P, monitor: &Monitor) -> Result<Report<S>, Error> {
-        self.run_if_bounded(problem, monitor)?
-            .ok_or_else(|| Error::invalid("model", "its LP is unbounded; give the variables bounds"))
-    }
-
-    pub(super) fn run_if_bounded<P: Problem<Solution = S>>(
-        self,
-        problem: &mut P,
-        monitor: &Monitor,
-    ) -> Result<Option<Report<S>>, Error> {
         self.check()?;
         let model = self.model.tightened();
-        run::Run::new(Search { model: &model, ..self }, problem, monitor)?.finish()
+        run::Run::new(Search { model: &model, ..self }, problem, monitor)?.finish()?.ok_or_else(unbounded)
+    }
+
+    /// Like [`run`](Self::run), on all threads of `monitor`. After the root each further thread gets a `copy` of
+    /// `problem`, which alone is told of [improvements](Problem::improved).
+    ///
+    /// With one thread, a node limit or an [outer](super::Separator::outer) separator this is `run`. Otherwise runs
+    /// may differ in their work, and in which of several optima they find.
+    pub fn run_parallel<P: Problem<Solution = S>, Q: Problem<Solution = S> + Send>(
+        self,
+        problem: &mut P,
+        copy: impl Fn(&P) -> Q,
+        monitor: &Monitor,
+    ) -> Result<Report<S>, Error>
+    where
+        S: Clone + Send,
+    {
+        self.run_if_bounded(problem, copy, monitor)?.ok_or_else(unbounded)
+    }
+
+    pub(super) fn run_if_bounded<P: Problem<Solution = S>, Q: Problem<Solution = S> + Send>(
+        self,
+        problem: &mut P,
+        copy: impl Fn(&P) -> Q,
+        monitor: &Monitor,
+    ) -> Result<Option<Report<S>>, Error>
+    where
+        S: Clone + Send,
+    {
+        self.check()?;
+        let (model, best) = (self.model.tightened(), threads::Best::default());
+        run::Run::new(Search { model: &model, ..self }, problem, monitor)?.finish_in_parallel(&best, copy)
     }
 
     pub(super) fn check(&self) -> Result<(), Error> {
@@ -104,4 +128,8 @@ impl<'a, S> Search<'a, S> {
         self.cuts.iter().try_for_each(|row| row.check(self.model.var_count()))?;
         self.start_points.iter().chain(&self.core_point).try_for_each(|point| self.model.check_point(point))
     }
+}
+
+fn unbounded() -> Error {
+    Error::invalid("model", "its LP is unbounded; give the variables bounds")
 }

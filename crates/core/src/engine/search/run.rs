@@ -1,6 +1,8 @@
 //! The two outer loops: over the nodes of a tree, and over the masters of the classic Benders method.
 
+use super::neighbourhood::Neighbourhoods;
 use super::node::Fate;
+use super::threads::Board;
 use super::{Report, Root, Search};
 use crate::engine::domain::Change;
 use crate::engine::incumbent::Incumbent;
@@ -15,6 +17,8 @@ use crate::{Error, Monitor, Statistics, Status};
 
 /// Without an incumbent a plunge backtracks this often before it starts again from the best bound.
 const BLIND_BACKTRACKS: u32 = 50;
+/// A larger tree is worth more than a fresh start.
+const MOST_NODES_BEFORE_RESTART: u64 = 2000;
 
 #[derive(Debug, Default)]
 pub(super) struct Counters {
@@ -26,13 +30,16 @@ pub(super) struct Counters {
     pub generic_cuts: u64,
     pub pool_cuts: u64,
     pub masters: u64,
+    pub restarts: u64,
+    pub neighbourhood_nodes: u64,
     /// The calls and the violated rows of each separator.
     pub by_separator: Vec<[u64; 2]>,
 }
 
 /// How the search of one tree ended.
-enum Ending {
+pub(super) enum Ending {
     Exhausted,
+    Paused,
     Stopped,
     Unbounded,
 }
@@ -62,10 +69,17 @@ pub(super) struct Run<'a, P: Problem> {
     /// The incumbents of the current master, the best last; `None` when outer separators run inside the tree.
     pub master_points: Option<Vec<Vec<f64>>>,
     /// The bound known before this tree.
-    floor: Bound,
-    /// The lowest bound of a node that had to be given up in numerical trouble.
-    abandoned: f64,
-    start_points: Vec<Vec<f64>>,
+    pub floor: Bound,
+    pub start_points: Vec<Vec<f64>>,
+    pub neighbourhoods: Neighbourhoods,
+    pub restarts_left: u32,
+    /// The integer variables that were open after the root.
+    pub open_at_root: usize,
+    /// Present if the search may have several threads.
+    pub board: Option<&'a dyn Board<P::Solution>>,
+    /// Whether this is the caller's thread.
+    pub is_leader: bool,
+    pub work_of_others: Statistics,
 }
 
 impl<'a, P: Problem> Run<'a, P> {
@@ -91,7 +105,7 @@ impl<'a, P: Problem> Run<'a, P> {
             relaxation,
             domain: Domain::new(model),
             incumbent,
-            tree: Tree::new(floor, node_memory(settings, monitor)),
+            tree: Tree::new(floor, Vec::new(), node_memory(settings, monitor)),
             pseudocosts: Pseudocosts::new(model.var_count()),
             counters: Counters { by_separator: vec![[0; 2]; separators.len()], ..Counters::default() },
             round: 0,
@@ -100,39 +114,49 @@ impl<'a, P: Problem> Run<'a, P> {
             master_points: separators.iter().any(|separator| separator.outer).then(Vec::new),
             separators,
             floor,
-            abandoned: f64::INFINITY,
             start_points,
+            neighbourhoods: Neighbourhoods::default(),
+            restarts_left: settings.restarts,
+            open_at_root: 0,
+            board: None,
+            is_leader: true,
+            work_of_others: Statistics::default(),
         })
     }
 
     /// Runs the whole search. Returns `None` if the LP is unbounded.
     pub fn finish(mut self) -> Result<Option<Report<P::Solution>>, Error> {
-        self.announce();
-        for point in std::mem::take(&mut self.start_points) {
-            self.check_proposal(&point)?;
-        }
+        self.begin()?;
         loop {
-            match self.search_tree()? {
+            match self.search_tree(u64::MAX)? {
                 Ending::Unbounded => return Ok(None),
                 Ending::Exhausted if self.start_next_master()? => {}
-                Ending::Exhausted | Ending::Stopped => break,
+                Ending::Exhausted | Ending::Stopped | Ending::Paused => return Ok(Some(self.into_report())),
             }
         }
+    }
+
+    pub fn begin(&mut self) -> Result<(), Error> {
+        self.announce();
+        std::mem::take(&mut self.start_points).iter().try_for_each(|point| self.check_proposal(point))
+    }
+
+    pub fn into_report(mut self) -> Report<P::Solution> {
         let bound = self.global_bound(Bound::exact(f64::INFINITY));
         self.monitor.report(self.incumbent.objective(), bound.min(self.incumbent.objective()));
         let statistics = self.statistics();
+        let had_trouble = self.tree.given_up() < f64::INFINITY || statistics.get("lp_failures").is_some();
         self.incumbent.master_value = f64::INFINITY;
         let mut outcome = self.incumbent.into_outcome(bound).with_statistics(statistics);
-        let had_trouble = self.abandoned < f64::INFINITY || self.counters.lp_failures > 0;
         if had_trouble && matches!(outcome.status, Status::Feasible | Status::Unknown) && !self.monitor.should_stop() {
             outcome = outcome.with_reason("an LP of the search is too ill-conditioned for its bound to be confirmed");
         }
-        Ok(Some(Report { outcome, root: self.root.map(|(root, ..)| root), cuts: self.relaxation.recent_cuts() }))
+        Report { outcome, root: self.root.map(|(root, ..)| root), cuts: self.relaxation.recent_cuts() }
     }
 
     /// The bound of the whole search while a node of bound `current` is out of the tree.
     fn global_bound(&self, current: Bound) -> f64 {
-        let open = [current, self.tree.bound(), Bound::exact(self.abandoned)];
+        let open = [current, self.tree.bound(), Bound::exact(self.tree.given_up())];
         let open =
             open.into_iter().filter(|&bound| !self.incumbent.prunes(bound)).map(|bound| self.incumbent.rounded(bound));
         let master = self.incumbent.rounded(Bound::exact(self.incumbent.master_value));
@@ -142,19 +166,28 @@ impl<'a, P: Problem> Run<'a, P> {
     /// Reports progress, and says whether the solution in hand is all that was asked for.
     pub fn is_satisfied(&self, current: Bound) -> bool {
         let objective = self.incumbent.objective();
-        let bound = self.global_bound(current).min(objective);
-        self.monitor.report(objective, bound);
+        // Another thread may have closed nodes by a solution that this one has yet to see.
+        let bound = self.global_bound(current).min(objective).min(self.board.map_or(objective, Board::value));
+        if self.is_leader {
+            self.monitor.report(objective, bound);
+        }
         (objective <= self.settings.good_enough && objective.is_finite()) || self.monitor.gap_reached(objective, bound)
     }
 
-    fn search_tree(&mut self) -> Result<Ending, Error> {
+    /// Solves nodes until none is left or a limit is reached, or pauses once there have been `nodes` of them.
+    pub fn search_tree(&mut self, nodes: u64) -> Result<Ending, Error> {
         let mut last_target = f64::INFINITY;
         let (mut after_branching, mut backtracks) = (false, 0);
         loop {
+            if self.counters.nodes >= nodes {
+                return Ok(Ending::Paused);
+            }
+            self.announce();
             if self.incumbent.target() < last_target {
                 last_target = self.incumbent.target();
                 self.tree.retain(|bound| !self.incumbent.prunes(bound));
                 self.fix_by_root();
+                self.restart_if_shrunk();
                 after_branching = false;
             }
             backtracks += u32::from(!after_branching);
@@ -163,7 +196,9 @@ impl<'a, P: Problem> Run<'a, P> {
             if deepest.is_none() {
                 backtracks = 0;
             }
-            let Some(mut node) = deepest.or_else(|| self.tree.take_best()) else { return Ok(Ending::Exhausted) };
+            let Some(mut node) = deepest.or_else(|| self.tree.take_best()) else {
+                return Ok(if self.tree.is_stopped() { Ending::Stopped } else { Ending::Exhausted });
+            };
             after_branching = false;
             if self.incumbent.prunes(node.bound) {
                 continue;
@@ -180,15 +215,20 @@ impl<'a, P: Problem> Run<'a, P> {
             node.bound = self.domain.bound;
             match fate {
                 Fate::Closed => {}
-                Fate::Abandoned => self.abandoned = self.abandoned.min(node.bound.sure()),
+                Fate::Abandoned => self.tree.give_up(node.bound.sure()),
                 Fate::Unbounded => return Ok(Ending::Unbounded),
                 Fate::Interrupted => {
                     self.tree.put_back(node);
                     return Ok(Ending::Stopped);
                 }
                 Fate::Split(children) => {
+                    if node.depth == 0 {
+                        self.open_at_root = self.open_integers();
+                    }
                     self.tree.split(node, &self.domain.deductions, children, || self.relaxation.save());
-                    after_branching = true;
+                    let neighbourhood = self.neighbourhood().filter(|_| self.master_points.is_none());
+                    after_branching = neighbourhood.is_none();
+                    neighbourhood.map_or(Ok(()), |changes| self.explore(changes))?;
                 }
             }
         }
@@ -207,7 +247,7 @@ impl<'a, P: Problem> Run<'a, P> {
     }
 
     /// Solves `node`. If it `continues` from its parent, the bounds and the basis of that are still in place.
-    fn visit(&mut self, node: &Node, continues: bool) -> Result<Fate, Error> {
+    pub fn visit(&mut self, node: &Node, continues: bool) -> Result<Fate, Error> {
         self.counters.nodes += 1;
         (self.domain.depth, self.domain.bound) = (node.depth as usize, node.bound);
         self.domain.cutoff = self.incumbent.cutoff();
@@ -245,6 +285,27 @@ impl<'a, P: Problem> Run<'a, P> {
         }
     }
 
+    fn open_integers(&self) -> usize {
+        let is_open = |var: &&Var| matches!(self.domain.global_bounds(**var), [lower, upper] if lower < upper);
+        self.integers.iter().filter(is_open).count()
+    }
+
+    /// Drops the tree if so much has been fixed since the root that its early decisions are likely to be poor ones.
+    fn restart_if_shrunk(&mut self) {
+        let is_young = self.counters.nodes <= MOST_NODES_BEFORE_RESTART && self.master_points.is_none();
+        if self.restarts_left == 0 || !is_young || 2 * self.open_integers() >= self.open_at_root {
+            return;
+        }
+        let bound = self.global_bound(Bound::exact(f64::INFINITY));
+        if bound.is_finite() {
+            log::debug!("restart with {} of {} integer variables", self.open_integers(), self.integers.len());
+            self.floor = Bound::exact(bound);
+            self.tree = Tree::new(self.floor, Vec::new(), node_memory(self.settings, self.monitor));
+            (self.restarts_left, self.open_at_root) = (self.restarts_left - 1, 0);
+            self.counters.restarts += 1;
+        }
+    }
+
     /// Keeps the LP of the root as it is now.
     pub fn record_root(&mut self) {
         let lp = &self.relaxation.lp;
@@ -269,11 +330,10 @@ impl<'a, P: Problem> Run<'a, P> {
         }
         self.floor = Bound::exact(self.global_bound(Bound::exact(f64::INFINITY)));
         self.incumbent.master_value = f64::INFINITY;
-        self.abandoned = f64::INFINITY;
         // Bounds were narrowed against the master's incumbent, which was no solution.
         self.domain = Domain::new(self.model);
         self.domain.cutoff = self.incumbent.cutoff();
-        self.tree = Tree::new(self.floor, node_memory(self.settings, self.monitor));
+        self.tree = Tree::new(self.floor, Vec::new(), node_memory(self.settings, self.monitor));
         self.root = None;
 
         let shown = if self.settings.all_master_solutions { points.len() } else { 1 };
@@ -286,7 +346,8 @@ impl<'a, P: Problem> Run<'a, P> {
         Ok(true)
     }
 
-    fn statistics(&self) -> Statistics {
+    /// The counters of this thread.
+    pub fn work(&self) -> Statistics {
         let (counters, lp) = (&self.counters, &self.relaxation.lp);
         let mut statistics = Statistics::default();
         statistics.count("nodes", counters.nodes);
@@ -296,7 +357,8 @@ impl<'a, P: Problem> Run<'a, P> {
         let occasional = [
             ("cuts_generic", counters.generic_cuts),
             ("cuts_from_pool", counters.pool_cuts),
-            ("fixed_variables", self.domain.globally_fixed() as u64),
+            ("neighbourhood_nodes", counters.neighbourhood_nodes),
+            ("restarts", counters.restarts),
             ("incumbents", self.incumbent.improvements),
             ("lp_failures", counters.lp_failures),
             ("master_solves", counters.masters),
@@ -305,6 +367,15 @@ impl<'a, P: Problem> Run<'a, P> {
         for (separator, [calls, cuts]) in self.separators.iter().zip(&counters.by_separator) {
             statistics.count(&format!("calls_{}", separator.name), *calls);
             statistics.count(&format!("cuts_{}", separator.name), *cuts);
+        }
+        statistics
+    }
+
+    fn statistics(&self) -> Statistics {
+        let mut statistics = self.work();
+        statistics.absorb(&self.work_of_others);
+        if self.domain.globally_fixed() > 0 {
+            statistics.count("fixed_variables", self.domain.globally_fixed() as u64);
         }
         if let Some((root, ..)) = &self.root {
             statistics.set("root_bound", root.bound.min(self.incumbent.cutoff()));

@@ -58,8 +58,17 @@ impl<P: Problem> Run<'_, P> {
         (seen, harvest)
     }
 
+    /// Exchanges the best solution with the other threads, and shows it to the problem if it is new.
     pub(super) fn announce(&mut self) {
-        self.incumbent.announce(|solution, value| self.problem.improved(solution, value));
+        if let Some((solution, value)) = self.board.and_then(|board| board.better_than(self.incumbent.cutoff())) {
+            self.incumbent.adopt(solution, value);
+        }
+        self.incumbent.announce(|solution, value| {
+            self.board.inspect(|board| board.post(solution, value));
+            if self.is_leader {
+                self.problem.improved(solution, value);
+            }
+        });
     }
 
     /// Calls a separator or the heuristic, and returns the number of violated rows it gave.
@@ -213,7 +222,9 @@ impl<P: Problem> Run<'_, P> {
         if !value.is_finite() {
             return Err(Error::SolverFailed(format!("a solution has the value {value}")));
         }
-        self.incumbent.offer(solution, value);
+        if self.incumbent.offer(solution, value) && self.settings.neighbourhoods > 0.0 {
+            self.neighbourhoods.accepted = Some((point.to_vec(), value));
+        }
         self.announce();
         Ok(true)
     }
