@@ -33,6 +33,8 @@ pub mod multiplier;
 pub mod network;
 mod options;
 mod outcome;
+#[doc(hidden)]
+pub mod pricing;
 pub mod random;
 pub mod text;
 pub mod tolerance;

@@ -3,6 +3,8 @@
 //! A test builds its instance from [`Dice`], whose throws `proptest` shrinks towards zero, and shows each outcome to
 //! a [`Tally`]. The seed is fixed. `PROPTEST_CASES` sets the number of instances.
 
+mod nominal;
+
 use std::cell::RefCell;
 use std::fmt::{Debug, Display};
 use std::ops::RangeInclusive;
@@ -11,6 +13,8 @@ use proptest::prelude::any;
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 use robnet_core::tolerance::{OPTIMALITY, agree, exceeds};
 use robnet_core::{Outcome, Sense, Status};
+
+pub use nominal::{but_for_rounding, nominal_file};
 
 /// The throws of one instance. Any further ones are zero.
 const THROWS: usize = 400;

@@ -6,9 +6,11 @@
 mod ascent;
 #[doc(hidden)]
 pub mod lp;
+mod separation;
 mod sum;
 
 pub use ascent::*;
+pub use separation::*;
 pub use sum::Sum;
 
 /// The relative gap at or below which a solution counts as optimal.
