@@ -3,7 +3,7 @@
 
 use itertools::Itertools;
 use robnet_core::engine::{Model, Row, Var};
-use robnet_core::{Error, Monitor, Statistics, Status};
+use robnet_core::{Error, Monitor, Statistics};
 
 use crate::Method;
 use crate::best::Best;
@@ -36,14 +36,12 @@ pub fn formulate(piece: &Piece) -> (Model, Vec<Var>) {
 pub fn solve(piece: &Piece, best: &mut Best, monitor: &Monitor, statistics: &mut Statistics) -> Result<(), Error> {
     let (model, chosen) = formulate(piece);
     let mut settings = best.settings();
-    settings.cutoff = best.regret;
-    let outcome = model.solve_with_cbc(&settings, monitor)?;
-    statistics.absorb(&outcome.statistics);
-    if let Some(point) = &outcome.solution {
+    settings.cutoff = best.regret();
+    let mut outcome = model.solve_with_cbc(&settings, monitor)?;
+    if let Some(point) = outcome.solution.take() {
         best.offer(piece, &piece.cheapest_choice(|edge| -point[chosen[edge]]));
     }
-    let finished = matches!(outcome.status, Status::Optimal | Status::Infeasible);
-    best.raise_bound(if finished { best.regret } else { outcome.bound.unwrap_or(0.0) });
+    best.absorb(outcome.map(|_| Vec::new()), statistics);
     Ok(())
 }
 

@@ -10,7 +10,7 @@ use robnet_core::graph::MaxFlow;
 use robnet_core::random::{Random, seeded};
 use robnet_core::{Error, Monitor, Statistics};
 
-use crate::best::Best;
+use crate::best::{Best, Tree};
 use crate::piece::Piece;
 use crate::{Method, heuristic};
 
@@ -23,8 +23,6 @@ const NESTED_CUTS: usize = 3;
 /// The capacity that all arcs together gain, so that of equal cuts the one with the fewest arcs is the minimum.
 const CREEP: f64 = 1e-3;
 
-type Tree = Vec<usize>;
-
 struct Arc {
     tail: usize,
     head: usize,
@@ -33,6 +31,7 @@ struct Arc {
 
 struct CutSet<'a> {
     piece: &'a Piece,
+    monitor: &'a Monitor,
     method: Method,
     /// Edge `e` has the arcs `2e` and `2e + 1`.
     arcs: Vec<Arc>,
@@ -51,16 +50,16 @@ pub fn search(
     monitor: &Monitor,
     statistics: &mut Statistics,
 ) -> Result<(), Error> {
-    let (model, mut problem) = CutSet::formulate(piece, method, monitor.seed());
+    let (model, mut problem) = CutSet::formulate(piece, method, monitor);
     let mut settings = best.settings();
     settings.all_master_solutions = method == Method::BendersExtended;
-    let search = Search::new(&model, &settings).start(best.tree.clone(), best.regret);
+    let search = Search::new(&model, &settings).start(best.tree().to_vec(), best.regret());
     best.absorb(search.run(&mut problem, monitor)?.outcome, statistics);
     Ok(())
 }
 
 impl<'a> CutSet<'a> {
-    fn formulate(piece: &'a Piece, method: Method, seed: u64) -> (Model, Self) {
+    fn formulate(piece: &'a Piece, method: Method, monitor: &'a Monitor) -> (Model, Self) {
         let (zero, least_weight) = piece.baseline();
         let mut model = Model::new();
         model.set_offset(-least_weight);
@@ -83,7 +82,7 @@ impl<'a> CutSet<'a> {
         let surcharge = model.continuous(-1.0, 0.0, f64::INFINITY);
         let cheapest =
             piece.cheapest_tree(|edge| piece.lower[edge]).into_iter().map(|edge| piece.lower[edge]).collect();
-        let problem = Self { piece, method, arcs, surcharge, cheapest, flow, random: seeded(seed) };
+        let problem = Self { piece, monitor, method, arcs, surcharge, cheapest, flow, random: seeded(monitor.seed()) };
         for tree in [heuristic::midpoint_tree(piece), heuristic::upper_tree(piece)] {
             model.add_row(problem.benders_cut(&tree));
         }
@@ -194,6 +193,10 @@ impl Problem for CutSet<'_> {
     fn solution(&mut self, point: &[f64]) -> Result<Option<(Tree, f64)>, Error> {
         let tree = self.tree_at(point);
         Ok(Some((self.piece.in_instance(&tree), self.piece.regret(&tree))))
+    }
+
+    fn improved(&mut self, tree: &Tree, regret: f64) {
+        self.monitor.report_solution(regret, || Some(tree.clone()));
     }
 
     fn heuristic(&mut self, context: &mut Context<Tree>) -> Result<(), Error> {

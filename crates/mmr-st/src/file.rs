@@ -1,8 +1,8 @@
 //! Instances in JSON.
 
-use robnet_core::Error;
 use robnet_core::json::{Envelope, InstanceFile};
 use robnet_core::network::{EdgeRecord, Network, NodeRecord};
+use robnet_core::{Error, NodeId};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -14,6 +14,12 @@ pub(crate) struct File {
     nodes: Vec<NodeRecord<Node>>,
     #[serde(default)]
     edges: Vec<EdgeRecord<Edge>>,
+    /// Edges that the tree and its rival must have.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    required_edges: Vec<NodeId>,
+    /// Edges that neither may use.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    excluded_edges: Vec<NodeId>,
 }
 
 impl InstanceFile for File {
@@ -26,12 +32,17 @@ impl TryFrom<Envelope<File>> for Instance {
     type Error = Error;
 
     fn try_from(Envelope { name, body, .. }: Envelope<File>) -> Result<Self, Error> {
-        Ok(Self { name, ..Self::from_network(Network::new(body.nodes, body.edges)?)? })
+        Self { name, ..Self::from_network(Network::new(body.nodes, body.edges)?)? }
+            .with_required_edges(body.required_edges)?
+            .with_excluded_edges(body.excluded_edges)
     }
 }
 
 impl From<Instance> for Envelope<File> {
-    fn from(Instance { name, network }: Instance) -> Self {
-        Self::new(name, File { nodes: network.nodes().to_vec(), edges: network.edge_records() })
+    fn from(Instance { name, network, required, excluded }: Instance) -> Self {
+        let [required_edges, excluded_edges] =
+            [required, excluded].map(|edges| edges.into_iter().map(|edge| network.edge_reference(edge)).collect());
+        let (nodes, edges) = (network.nodes().to_vec(), network.edge_records());
+        Self::new(name, File { nodes, edges, required_edges, excluded_edges })
     }
 }

@@ -1,9 +1,9 @@
 //! The validated data of a problem.
 
 use robnet_core::json::Envelope;
-use robnet_core::network::{EdgeRecord, Network, NodeRecord};
-use robnet_core::petgraph::graph::{EdgeIndex, IndexType, UnGraph};
-use robnet_core::{Error, NodeId, check};
+use robnet_core::network::{EdgeRecord, IndexedGraph, Network, NodeRecord};
+use robnet_core::petgraph::graph::{EdgeIndex, IndexType, NodeIndex, UnGraph};
+use robnet_core::{Error, NodeId, Sense, check};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -37,6 +37,8 @@ impl Edge {
 pub struct Instance {
     pub(crate) name: Option<String>,
     pub(crate) network: Network<Node, Edge>,
+    pub(crate) required: Vec<usize>,
+    pub(crate) excluded: Vec<usize>,
 }
 
 impl Instance {
@@ -64,6 +66,16 @@ impl Instance {
         Self::from_network(Network::from_graph(graph, |_, _| Node {}, edge)?)
     }
 
+    /// An instance from a `Graph` or a `StableGraph`, to which [`Solution::edge_indices`](crate::Solution::edge_indices)
+    /// leads back.
+    pub fn from_petgraph<G: IndexedGraph<Ix>, Ix: IndexType>(
+        graph: G,
+        node: impl FnMut(NodeIndex<Ix>, &G::NodeWeight) -> Node,
+        edge: impl FnMut(EdgeIndex<Ix>, &G::EdgeWeight) -> Edge,
+    ) -> Result<Self, Error> {
+        Self::from_network(Network::from_petgraph(graph, node, edge)?)
+    }
+
     pub(crate) fn from_network(mut network: Network<Node, Edge>) -> Result<Self, Error> {
         if network.nodes().is_empty() {
             return Err(Error::invalid("nodes", "the graph has no node"));
@@ -76,7 +88,32 @@ impl Instance {
                 return Err(Error::invalid(format_args!("edges[{index}]"), message));
             }
         }
-        Ok(Self { name: None, network })
+        Ok(Self { name: None, network, required: Vec::new(), excluded: Vec::new() })
+    }
+
+    /// Sets the edges that the tree and its rival must have, each by its id or, if it has none, its position.
+    pub fn with_required_edges(self, edges: impl IntoIterator<Item = impl Into<NodeId>>) -> Result<Self, Error> {
+        Ok(Self { required: self.network.find_edges(edges, "required_edges")?, ..self })
+    }
+
+    /// Sets the edges that neither may use, likewise.
+    pub fn with_excluded_edges(self, edges: impl IntoIterator<Item = impl Into<NodeId>>) -> Result<Self, Error> {
+        Ok(Self { excluded: self.network.find_edges(edges, "excluded_edges")?, ..self })
+    }
+
+    /// The positions of the required edges.
+    pub fn required_edges(&self) -> &[usize] {
+        &self.required
+    }
+
+    /// The positions of the excluded edges.
+    pub fn excluded_edges(&self) -> &[usize] {
+        &self.excluded
+    }
+
+    /// The regret is minimised.
+    pub fn sense(&self) -> Sense {
+        Sense::Minimise
     }
 
     /// The name given in the file, if any.

@@ -32,21 +32,24 @@ mod heuristic;
 mod instance;
 mod options;
 mod piece;
+mod plan;
 mod polymatroid;
 mod reduction;
 mod solution;
 mod solve;
 mod trees;
 
-use robnet_core::{Monitor, Sense};
+use robnet_core::Monitor;
 
 pub use instance::{Edge, Instance, Node};
 pub use options::{Method, Options};
+pub use plan::{Plan, price, simulate};
+pub use robnet_core::futures::Futures;
 pub use robnet_core::{
-    CancelFlag, Error, NodeId, Outcome, Progress, ProgressCallback, RunOptions, SolveMethod, Statistics, Status,
+    CancelFlag, Error, NodeId, Outcome, Progress, ProgressCallback, RunOptions, Sense, SolveMethod, Statistics, Status,
     StopReason, petgraph,
 };
-pub use solution::{Solution, evaluate};
+pub use solution::{Solution, evaluate, verify};
 
 /// The value of `problem` in JSON instances and results.
 pub const PROBLEM: &str = "minmax-regret-spanning-tree";
@@ -57,24 +60,20 @@ pub const PROBLEM: &str = "minmax-regret-spanning-tree";
 /// The error is [`Error::MethodDoesNotFit`] if the instance is too large for [`Method::Milp`].
 pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome<Solution>, Error> {
     let monitor = Monitor::start(&options.run)?;
-    let mut statistics = Statistics::default();
-    let outcome = match solve::solve(instance, options, &monitor, &mut statistics)? {
-        Some(best) => {
-            let solution = Solution::new(instance, best.tree)?;
-            let regret = solution.regret(instance);
-            let bound = if best.bound >= best.regret { regret } else { best.bound };
-            Outcome::bounded(solution, regret, bound, Sense::Minimise)
-        }
-        None => Outcome::infeasible(),
-    };
-    Ok(monitor.finish(outcome.with_statistics(statistics)))
+    Ok(monitor.conclude(solve::solve(instance, options, &monitor)?))
 }
 
 /// The compact model of [`Method::Milp`] for the unreduced graph, as MPS text for any MIP solver.
 ///
-/// Its first variables are the edges, in order. Fails if nodes times edges is above 250,000.
+/// Its first variables are the edges, in order, less those that the required and excluded ones settle. Fails if those
+/// leave no tree, or if nodes times edges is above 250,000.
 pub fn compact_mps(instance: &Instance) -> Result<String, Error> {
-    let whole = piece::Piece::whole(instance);
+    let is_fixed = !instance.required.is_empty() || !instance.excluded.is_empty();
+    let whole = if is_fixed {
+        piece::Piece::undecided(instance).map_err(|reason| Error::invalid("edges", reason))?
+    } else {
+        piece::Piece::whole(instance)
+    };
     compact::check_size(&whole)?;
     Ok(compact::formulate(&whole).0.to_mps(PROBLEM))
 }

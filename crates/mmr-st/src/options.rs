@@ -3,6 +3,8 @@
 use robnet_core::RunOptions;
 use serde::Deserialize;
 
+use crate::Plan;
+
 robnet_core::methods! {
     /// The solution methods.
     pub enum Method {
@@ -38,6 +40,9 @@ pub struct Options {
     pub equal_interval_search: bool,
     /// [`Method::Tabu`] stops after this many exchanges in a row without a better tree. Default: 300.
     pub tabu_patience: u64,
+    /// A plan to begin from. The result is never worse. Default: none.
+    #[serde(skip)]
+    pub start: Option<Plan>,
     /// Time limit, gap, threads, seed, cancellation and progress.
     #[serde(skip)]
     pub run: RunOptions,
@@ -51,6 +56,7 @@ impl Default for Options {
             decomposition: true,
             equal_interval_search: true,
             tabu_patience: 300,
+            start: None,
             run: RunOptions::default(),
         }
     }

@@ -1,6 +1,7 @@
 //! A part of the instance that is solved on its own.
 
-use robnet_core::graph::minimum_spanning_forest;
+use itertools::Itertools;
+use robnet_core::graph::{UnionFind, greedy_forest, minimum_spanning_forest};
 
 use crate::Instance;
 
@@ -28,6 +29,31 @@ impl Piece {
             origin: (0..network.ends().len()).collect(),
             choosable: network.ends().len(),
         }
+    }
+
+    /// The instance with its required edges contracted and its excluded ones deleted, or else why it has no tree.
+    pub fn undecided(instance: &Instance) -> Result<Self, String> {
+        let (network, whole) = (instance.network(), Self::whole(instance));
+        let mut is_usable = vec![true; whole.edge_count()];
+        instance.excluded.iter().for_each(|&edge| is_usable[edge] = false);
+        let mut groups = UnionFind::new(whole.node_count);
+        for &edge in instance.required.iter().unique() {
+            let ([a, b], name) = (whole.ends_of(edge), network.edge_reference(edge));
+            if !is_usable[edge] {
+                return Err(format!("edge {name} is both required and excluded"));
+            }
+            if !groups.union(a, b) {
+                return Err(format!("the required edge {name} closes a cycle of required edges"));
+            }
+        }
+        let usable = is_usable.iter().positions(|&usable| usable);
+        let mut components = groups.clone();
+        greedy_forest(&whole.ends, usable.clone(), &mut components, &mut Vec::new());
+        if let Some(node) = (1..whole.node_count).find(|&node| components.find(node) != components.find(0)) {
+            let edges = if instance.excluded.is_empty() { "" } else { " without the excluded edges" };
+            return Err(format!("no path joins `{}` and `{}`{edges}", network.id(0), network.id(node)));
+        }
+        Ok(whole.minor(usable, |node| groups.find(node), &mut vec![None; whole.node_count]))
     }
 
     pub fn edge_count(&self) -> usize {

@@ -1,43 +1,70 @@
 //! Reduces an instance to pieces, runs the method on each, and adds the results up.
 
-use robnet_core::graph::{UnionFind, greedy_forest};
-use robnet_core::{Error, Monitor, ProgressCallback, RunOptions, Statistics};
+use itertools::Itertools;
+use robnet_core::{Error, Monitor, Outcome, ProgressCallback, RunOptions, Sense, Statistics};
 
-use crate::best::Best;
+use crate::best::{Best, Tree};
 use crate::piece::Piece;
 use crate::reduction::{self, Reduced};
-use crate::{Instance, Method, Options, compact, cut_set, equal_intervals, heuristic, polymatroid};
+use crate::{Instance, Method, Options, Solution, compact, cut_set, equal_intervals, heuristic, polymatroid};
 
-/// Returns `None` if the graph is not connected.
-pub fn solve(
-    instance: &Instance,
-    options: &Options,
-    monitor: &Monitor,
+pub fn solve(instance: &Instance, options: &Options, monitor: &Monitor) -> Result<Outcome<Solution>, Error> {
+    let start = options.start.as_ref().map(|plan| Solution::new(instance, plan.edges.iter().copied())).transpose()?;
+    let whole = match Piece::undecided(instance) {
+        Ok(whole) => whole,
+        Err(reason) => return Ok(Outcome::infeasible().with_reason(reason)),
+    };
+    let mut statistics = Statistics::default();
+    let certain = instance.required.iter().copied().unique().collect();
+    let mut results = Results { instance, options, monitor, certain, by_piece: Vec::new() };
+    if matches!(options.method, Method::Midpoint | Method::Upper | Method::MidpointUpper) {
+        results.by_piece.push(heuristic::by_scenarios(&whole, options.method));
+    } else {
+        by_pieces(whole, start.as_ref(), &mut results, &mut statistics)?;
+    }
+    let found = Solution::new(instance, results.edges_besides(None))?;
+    let priced = |solution: Solution| (solution.regret(instance), solution);
+    let (least, found) = priced(found);
+    let is_proved = results.by_piece.iter().all(|best| best.bound >= best.regret());
+    let bound = if is_proved { least } else { results.by_piece.iter().map(|best| best.bound).sum() };
+    let (regret, solution) = start.map(priced).filter(|(regret, _)| *regret < least).unwrap_or((least, found));
+    monitor.report(regret, bound.min(regret));
+    Ok(Outcome::bounded(solution, regret, bound, Sense::Minimise).with_statistics(statistics))
+}
+
+fn by_pieces(
+    whole: Piece,
+    start: Option<&Solution>,
+    results: &mut Results,
     statistics: &mut Statistics,
-) -> Result<Option<Best>, Error> {
-    let whole = Piece::whole(instance);
-    let mut components = UnionFind::new(whole.node_count);
-    greedy_forest(&whole.ends, 0..whole.edge_count(), &mut components, &mut Vec::new());
-    if components.set_count() > 1 {
-        return Ok(None);
-    }
-    let method = options.method;
-    if matches!(method, Method::Midpoint | Method::Upper | Method::MidpointUpper) {
-        return Ok(Some(heuristic::by_scenarios(&whole, method)));
-    }
-
+) -> Result<(), Error> {
+    let (options, monitor, method) = (results.options, results.monitor, results.options.method);
     let Reduced { certain, mut pieces } = reduction::reduce(whole, options, monitor);
     pieces.sort_by_key(Piece::edge_count);
+    results.certain.extend(certain);
+    log::info!(
+        "reductions leave {} pieces, the largest of {} edges",
+        pieces.len(),
+        pieces.last().map_or(0, Piece::edge_count)
+    );
     statistics.count("pieces", pieces.len() as u64);
     statistics.count("reduced_edges", pieces.iter().map(|piece| piece.choosable as u64).sum());
     if method == Method::Milp {
         pieces.iter().try_for_each(compact::check_size)?;
     }
-    // With no time left, the upper tree is not worth its two sorts.
-    let start = |piece| {
-        heuristic::by_scenarios(piece, if monitor.should_stop() { Method::Midpoint } else { Method::MidpointUpper })
-    };
-    let mut results = Results { by_piece: pieces.iter().map(start).collect(), options, monitor };
+    for piece in &pieces {
+        // With no time left, the upper tree is not worth its two sorts.
+        let quick = if monitor.should_stop() { Method::Midpoint } else { Method::MidpointUpper };
+        let mut best = heuristic::by_scenarios(piece, quick);
+        if let Some(start) = start {
+            let is_new = |edge: usize| start.edges.binary_search(&piece.origin[edge]).is_err();
+            best.offer(piece, &piece.cheapest_choice(|edge| f64::from(is_new(edge))));
+        }
+        results.by_piece.push(best);
+    }
+    if monitor.wants_solutions() {
+        report(results.instance, results.edges_besides(None), monitor);
+    }
 
     if method == Method::Polymatroid {
         // Every piece gets its quick bound before a hard one can use up the time.
@@ -46,6 +73,7 @@ pub fn solve(
             cores.push((at, polymatroid::shrink(piece, best, options.reductions, monitor, statistics)));
             Ok(())
         })?;
+        log::info!("searching the {} pieces that the Lagrangian bound worked on", cores.len());
         results.improve_each(cores, |_, core, best, monitor| {
             if options.equal_interval_search && equal_intervals::applies(&core.piece) {
                 equal_intervals::search(&core.piece, best, monitor, statistics);
@@ -63,56 +91,71 @@ pub fn solve(
             _ => cut_set::search(piece, best, method, monitor, statistics),
         })?;
     }
-    let mut total = Best::certain(certain);
-    results.by_piece.into_iter().for_each(|best| total.join(best));
-    monitor.report(total.regret, total.bound);
-    Ok(Some(total))
+    Ok(())
+}
+
+fn report(instance: &Instance, edges: impl IntoIterator<Item = usize>, monitor: &Monitor) {
+    if let Ok(solution) = Solution::new(instance, edges) {
+        monitor.report_solution(solution.regret(instance), || Some(solution));
+    }
 }
 
 struct Results<'a> {
+    instance: &'a Instance,
+    /// Edges of the instance that need no search.
+    certain: Vec<usize>,
     by_piece: Vec<Best>,
     options: &'a Options,
     monitor: &'a Monitor,
 }
 
 impl Results<'_> {
+    /// The edges of the best tree, without those of the piece that is `left_out`.
+    fn edges_besides(&self, left_out: Option<usize>) -> Tree {
+        let others = self.by_piece.iter().enumerate().filter(|(at, _)| Some(*at) != left_out);
+        others.flat_map(|(_, best)| best.tree()).chain(&self.certain).copied().collect()
+    }
+
     /// Calls `improve` for each of `tasks`, numbered by its piece, that is not settled yet.
     fn improve_each<T>(
         &mut self,
         tasks: impl IntoIterator<Item = (usize, T)>,
         mut improve: impl FnMut(usize, T, &mut Best, &Monitor) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let mut regret: f64 = self.by_piece.iter().map(|best| best.regret).sum();
+        let mut regret: f64 = self.by_piece.iter().map(Best::regret).sum();
         let mut bound: f64 = self.by_piece.iter().map(|best| best.bound).sum();
         for (at, task) in tasks {
             if self.monitor.gap_reached(regret, bound) {
                 break;
             }
-            (regret, bound) = (regret - self.by_piece[at].regret, bound - self.by_piece[at].bound);
-            let monitor = self.monitor_beside(regret, bound)?;
+            (regret, bound) = (regret - self.by_piece[at].regret(), bound - self.by_piece[at].bound);
+            let monitor = self.monitor_beside(at, regret, bound)?;
             let best = &mut self.by_piece[at];
             if !best.suffices(&monitor) {
                 improve(at, task, best, &monitor)?;
+                best.suffices(&monitor);
             }
-            (regret, bound) = (regret + best.regret, bound + best.bound);
+            (regret, bound) = (regret + best.regret(), bound + best.bound);
         }
         Ok(())
     }
 
-    /// The monitor of one piece, whose reports count in the `regret` and the `bound` of all others.
-    fn monitor_beside(&self, regret: f64, bound: f64) -> Result<Monitor, Error> {
+    /// The monitor of the piece `at`, whose reports count in the trees, the `regret` and the `bound` of all others.
+    fn monitor_beside(&self, at: usize, regret: f64, bound: f64) -> Result<Monitor, Error> {
         let mut run: RunOptions = self.options.run.clone();
         run.time_limit = self.monitor.remaining();
         run.threads = 1;
-        run.progress = run.progress.map(|_| {
-            let whole = self.monitor.clone();
-            ProgressCallback::new(move |own| {
-                whole.report(
-                    regret + own.objective.unwrap_or(f64::INFINITY),
-                    bound + own.bound.unwrap_or(f64::NEG_INFINITY),
-                );
-            })
-        });
+        let (whole, before) = (self.monitor.clone(), self.by_piece[at].regret());
+        let known = self.by_piece[at].bound;
+        let is_open = known < before;
+        let rest = (is_open && whole.wants_solutions()).then(|| (self.instance.clone(), self.edges_besides(Some(at))));
+        run.progress = Some(ProgressCallback::with_solutions(move |own, tree: Option<&Tree>| {
+            let own_regret = own.objective.unwrap_or(f64::INFINITY);
+            if let (Some((instance, others)), Some(tree)) = (&rest, tree.filter(|_| own_regret < before)) {
+                report(instance, others.iter().chain(tree).copied(), &whole);
+            }
+            whole.report(regret + own_regret, bound + own.bound.unwrap_or(known));
+        }));
         Monitor::start(&run)
     }
 }

@@ -33,7 +33,7 @@ pub fn search(piece: &Piece, best: &mut Best, monitor: &Monitor, statistics: &mu
     while let Some(&(_, most_of_all)) = open.first() {
         best.raise_bound(regret_of(most_of_all));
         let Some((mut partition, inherited)) = open.pop().filter(|_| !best.suffices(monitor)) else { break };
-        let is_hopeless = |parts: usize, best: &Best| regret_of(parts) > best.limit();
+        let is_hopeless = |parts: usize, best: &Best| regret_of(parts) >= best.incumbent.cutoff();
         if !is_hopeless(inherited, best)
             && let Some(bundles) = partition.settle(piece, &mut cycles)
         {
@@ -49,7 +49,7 @@ pub fn search(piece: &Piece, best: &mut Best, monitor: &Monitor, statistics: &mu
             }
         }
         if open.is_empty() {
-            best.raise_bound(best.regret);
+            best.raise_bound(best.regret());
         }
     }
     statistics.count("nodes", nodes);

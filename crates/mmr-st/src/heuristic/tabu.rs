@@ -26,16 +26,16 @@ struct Exchange {
 
 /// Improves `best` until `patience` steps in a row have not.
 pub fn tabu_search(piece: &Piece, best: &mut Best, patience: u64, monitor: &Monitor, statistics: &mut Statistics) {
-    let chosen = best.tree.iter().copied().sorted_unstable().collect_vec();
+    let chosen = best.tree().iter().copied().sorted_unstable().collect_vec();
     let mut tree = piece.origin.iter().positions(|origin| chosen.binary_search(origin).is_ok()).collect_vec();
     let mut random = random::seeded(monitor.seed());
     let mut frozen_until = vec![0; piece.choosable];
-    let (mut regret, mut step, mut last_gain) = (best.regret, 0, 0);
+    let (mut regret, mut step, mut last_gain) = (best.regret(), 0, 0);
     while step - last_gain < patience && !best.suffices(monitor) {
         step += 1;
-        let record = best.regret;
+        let record = best.regret();
         let is_free = |exchange: &Exchange| frozen_until[exchange.leaving].max(frozen_until[exchange.entering]) < step;
-        let allowed = |exchange: &Exchange| is_free(exchange) || regret + exchange.change < best.limit();
+        let allowed = |exchange: &Exchange| is_free(exchange) || regret + exchange.change < best.incumbent.cutoff();
         let Some(Exchange { leaving, entering, .. }) = best_exchange(piece, &tree, allowed, monitor) else { continue };
         tree.retain(|&edge| edge != leaving);
         tree.push(entering);

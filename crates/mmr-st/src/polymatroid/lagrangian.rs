@@ -4,6 +4,7 @@
 //! minimises that. The two players answer each other's running averages, as in fictitious play.
 
 use robnet_core::graph::UnionFind;
+use robnet_core::tolerance::BOUND_NOISE;
 use robnet_core::{Monitor, Statistics};
 
 use super::envelope::Envelope;
@@ -15,8 +16,6 @@ const MOST_ROUNDS: usize = 300;
 /// The play ends when this many rounds have closed less than `LEAST_PROGRESS` of the gap.
 const PATIENCE: usize = 20;
 const LEAST_PROGRESS: f64 = 0.2;
-/// The share of its terms by which rounding may have raised a bound.
-const ROUNDING: f64 = 1e-14;
 
 /// What is left of a piece for the search.
 pub struct Core {
@@ -83,13 +82,13 @@ pub fn shrink(piece: Piece, best: &mut Best, may_fix: bool, monitor: &Monitor, s
         best.offer(&core.piece, &tree);
         let value: f64 = tree.iter().map(|&edge| core.price(edge) - zero).sum();
         let mass: f64 = tree.iter().map(|&edge| core.piece.upper[edge].abs() + core.drops[edge]).sum();
-        let bound = value - least_weight - ROUNDING * (mass + least_weight.abs());
+        let bound = value - least_weight - BOUND_NOISE * (mass + least_weight.abs());
         best.raise_bound(bound);
-        gaps.push(best.regret - best.bound);
+        gaps.push(best.regret() - best.bound);
 
         let earlier = gaps.len().checked_sub(PATIENCE + 1).map_or(f64::INFINITY, |round| gaps[round]);
-        let is_last = gaps.len() == MOST_ROUNDS || best.regret - best.bound > (1.0 - LEAST_PROGRESS) * earlier;
-        let slack = best.limit() - bound;
+        let is_last = gaps.len() == MOST_ROUNDS || best.regret() - best.bound > (1.0 - LEAST_PROGRESS) * earlier;
+        let slack = best.incumbent.cutoff() - bound;
         if may_fix && slack >= 0.0 && (is_last || gaps.len() % 4 == 1) {
             if core.rule_out(&tree, slack) {
                 envelope = Envelope::new(&core.piece);

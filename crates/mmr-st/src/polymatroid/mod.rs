@@ -16,7 +16,7 @@ use envelope::Envelope;
 pub use lagrangian::{Core, shrink};
 use subtours::{Subtours, subtour_row};
 
-use crate::best::Best;
+use crate::best::{Best, Tree};
 use crate::piece::Piece;
 use crate::trees::{ascending, bypassed};
 
@@ -27,8 +27,6 @@ const IN_OUT: f64 = 0.7;
 const SEED_TERMS: usize = 50;
 /// Each candidate for such a row takes a pass over the graph, so only the first ones are looked at.
 const MOST_SEEDS: usize = 2000;
-
-type Tree = Vec<usize>;
 
 /// The levels of cost from `floor` to `ceiling`.
 struct Band {
@@ -45,6 +43,7 @@ fn drops_between(floor: f64, ceiling: f64, piece: &Piece, heights: &[f64]) -> im
 
 struct Polymatroid<'a> {
     piece: &'a Piece,
+    monitor: &'a Monitor,
     /// The first variables of the model, so a point starts with the values of the choosable edges.
     chosen: Vec<Var>,
     bands: Vec<Band>,
@@ -76,7 +75,7 @@ pub fn search(
 
     let by_cost = [&piece.lower, &piece.upper]
         .map(|costs| ascending((0..piece.choosable).filter(|_| may_fix), |edge| costs[edge]));
-    let mut problem = Polymatroid { piece, chosen, bands, envelope, subtours: Subtours::default(), by_cost };
+    let mut problem = Polymatroid { piece, monitor, chosen, bands, envelope, subtours: Subtours::default(), by_cost };
     let seeds = problem
         .facets(&heights)
         .chain([problem.average_facet(core)])
@@ -87,7 +86,8 @@ pub fn search(
 
     let mut settings = best.settings();
     settings.in_out = IN_OUT;
-    let search = Search::new(&model, &settings).start(best.tree.clone(), best.regret).cuts(seeds).core_point(start);
+    let search =
+        Search::new(&model, &settings).start(best.tree().to_vec(), best.regret()).cuts(seeds).core_point(start);
     best.absorb(search.run(&mut problem, monitor)?.outcome, statistics);
     Ok(())
 }
@@ -182,6 +182,10 @@ impl Problem for Polymatroid<'_> {
     fn solution(&mut self, point: &[f64]) -> Result<Option<(Tree, f64)>, Error> {
         let tree = self.rounded(point);
         Ok(Some((self.piece.in_instance(&tree), self.piece.regret(&tree))))
+    }
+
+    fn improved(&mut self, tree: &Tree, regret: f64) {
+        self.monitor.report_solution(regret, || Some(tree.clone()));
     }
 
     fn heuristic(&mut self, context: &mut Context<Tree>) -> Result<(), Error> {

@@ -18,12 +18,11 @@ pub struct Reduced {
     pub pieces: Vec<Piece>,
 }
 
-/// Applies the rules until none changes anything, or time is up. `whole` must be connected.
+/// Applies the rules until none changes anything, or time is up. `whole` must be connected and have no loop.
 pub fn reduce(whole: Piece, options: &Options, monitor: &Monitor) -> Reduced {
     let mut numbers = vec![None; whole.node_count];
     let mut reduced = Reduced { certain: Vec::new(), pieces: Vec::new() };
-    let mut pending = vec![whole.minor(0..whole.edge_count(), |node| node, &mut numbers)];
-    drop(whole);
+    let mut pending = vec![whole];
     let may_reduce = || options.reductions && !monitor.should_stop();
     let may_split = || options.decomposition && may_reduce();
     while let Some(mut piece) = pending.pop() {

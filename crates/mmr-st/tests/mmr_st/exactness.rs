@@ -1,9 +1,8 @@
 //! Optima against enumeration, known values and each other.
 
 use itertools::Itertools;
-use mmr_st::{Edge, Instance, Method, Options, Outcome, Solution, SolveMethod, Status};
+use mmr_st::{Edge, Instance, Method, Options, Outcome, Solution, Status};
 use rand::Rng;
-use robnet_core::graph::UnionFind;
 use robnet_core::random::seeded;
 
 use crate::{exact_methods, generated, solve_with};
@@ -38,22 +37,6 @@ fn random_instance(seed: u64, most_nodes: usize, most_edges: usize) -> Instance 
     Instance::with_nodes(0..nodes, edges).unwrap()
 }
 
-/// The least over all trees of the most that any other tree can gain on it.
-fn optimum_by_enumeration(instance: &Instance) -> Option<f64> {
-    let (network, intervals) = (instance.network(), instance.network().edges());
-    let is_tree = |edges: &Vec<usize>| {
-        let mut components = UnionFind::new(network.nodes().len());
-        edges.iter().map(|&edge| network.ends()[edge]).all(|[a, b]| components.union(a as usize, b as usize))
-    };
-    let trees = (0..intervals.len()).combinations(network.nodes().len() - 1).filter(is_tree).collect_vec();
-    let gain = |own: &Vec<usize>, other: &Vec<usize>| -> f64 {
-        let paid = own.iter().filter(|edge| !other.contains(edge));
-        let missed = other.iter().filter(|edge| !own.contains(edge));
-        paid.zip(missed).map(|(&paid, &missed)| intervals[paid].upper - intervals[missed].lower).sum()
-    };
-    trees.iter().map(|own| trees.iter().map(|other| gain(own, other)).fold(0.0, f64::max)).reduce(f64::min)
-}
-
 #[track_caller]
 fn assert_proved(outcome: &Outcome<Solution>, optimum: Option<f64>, label: &str) {
     assert_eq!(
@@ -65,39 +48,12 @@ fn assert_proved(outcome: &Outcome<Solution>, optimum: Option<f64>, label: &str)
     assert!((found - optimum).abs() <= 1e-9 * optimum, "{label}: {found} is not {optimum}");
 }
 
-const SWITCHES: [fn(&mut Options); 4] = [
+pub const SWITCHES: [fn(&mut Options); 4] = [
     |_| {},
     |options| options.decomposition = false,
     |options| options.reductions = false,
     |options| (options.reductions, options.equal_interval_search) = (false, false),
 ];
-
-#[test]
-fn every_method_is_true_to_enumeration() {
-    for seed in seeds(500) {
-        let instance = random_instance(seed, 7, 13);
-        let optimum = optimum_by_enumeration(&instance);
-        for (&method, (switch, configure)) in Method::ALL.iter().cartesian_product(SWITCHES.iter().enumerate()) {
-            if (method != Method::Polymatroid && switch == 3) || (method == Method::Milp && seed % 15 != switch as u64)
-            {
-                continue;
-            }
-            let outcome = solve_with(&instance, |options| {
-                configure(options);
-                (options.method, options.tabu_patience) = (method, 30);
-            });
-            let label = format!("seed {seed}, {method}, switch {switch}");
-            match optimum.filter(|_| !method.is_exact()) {
-                None => assert_proved(&outcome, optimum, &label),
-                Some(optimum) => {
-                    let most = if method == Method::Upper { f64::INFINITY } else { 2.0 * optimum };
-                    assert!(outcome.bound.unwrap() <= optimum * (1.0 + 1e-9), "{label}");
-                    assert!(outcome.objective.unwrap() <= most * (1.0 + 1e-9), "{label}");
-                }
-            }
-        }
-    }
-}
 
 /// Beyond enumeration, the two formulations check each other; they share neither cuts nor reductions here.
 #[test]

@@ -3,6 +3,7 @@
 mod exactness;
 mod input;
 mod limits;
+mod properties;
 
 use mmr_st::{Instance, Method, Options, Outcome, Solution, SolveMethod};
 
@@ -11,7 +12,7 @@ fn solve_with(instance: &Instance, configure: impl FnOnce(&mut Options)) -> Outc
     let mut options = Options::default();
     configure(&mut options);
     let outcome = mmr_st::solve(instance, &options).unwrap();
-    assert_eq!(outcome.solution.as_ref().map(|tree| mmr_st::evaluate(instance, tree).unwrap()), outcome.objective);
+    assert_eq!(outcome.solution.as_ref().map(|tree| mmr_st::verify(instance, tree).unwrap()), outcome.objective);
     outcome
 }
 
