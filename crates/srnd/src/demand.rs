@@ -11,13 +11,15 @@ use robnet_core::Error;
 use robnet_core::random::Random;
 
 use crate::instance::{balanced, supply};
-use crate::polytope::Polytope;
-use crate::{Instance, Uncertainty};
+use crate::merging::{self, Total};
+use crate::polytope::{Polytope, tightened};
+use crate::{Constraint, Instance, Uncertainty};
 
 /// A set of nodes.
 pub(crate) type Set = FixedBitSet;
 
 const MOST_CACHED: usize = 200_000;
+const EXACT_INTEGERS: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
 
 /// Each node has a *load*: its balance in every scenario of a list, or else its lower and upper bound. The load of
 /// a set is the sum over its nodes, and merged nodes simply add theirs.
@@ -64,18 +66,23 @@ pub(crate) fn add_load(load: &mut [f64], other: &[f64], times: f64) {
 impl Demand {
     pub fn of(instance: &Instance) -> Result<Self, Error> {
         let count = instance.network().nodes().len();
-        let kind = match instance.uncertainty() {
+        let constraints = match instance.uncertainty() {
             Uncertainty::Scenarios(list) => {
                 return Ok(Self::list(count, &list.iter().map(|s| balanced(s)).collect_vec()));
             }
-            Uncertainty::Hose => Kind::Hose,
-            Uncertainty::Polytope(constraints) => {
-                let polytope = Polytope::new(instance.bounds(), constraints.clone())?;
-                let cached = CachedPolytope { polytope, known: HashMap::new(), fault: None };
-                Kind::Polytope(Rc::new(RefCell::new(cached)), (0..count as u32).collect())
-            }
+            Uncertainty::Hose => &[][..],
+            Uncertainty::Polytope(constraints) => constraints,
         };
-        Ok(Self::new(count, 2, instance.bounds().into_flattened(), kind))
+        let (mut bounds, constraints) = tightened(instance.bounds(), constraints);
+        let peak = supply(bounds.iter().map(|[_, upper]| *upper)).min(supply(bounds.iter().map(|[lower, _]| -lower)));
+        bounds.as_flattened_mut().iter_mut().for_each(|side| *side = side.clamp(-peak, peak));
+        let mut kind = Kind::Hose;
+        if !constraints.is_empty() {
+            let polytope = Polytope::new(bounds.clone(), constraints)?;
+            let cached = CachedPolytope { polytope, known: HashMap::new(), fault: None };
+            kind = Kind::Polytope(Rc::new(RefCell::new(cached)), (0..count as u32).collect());
+        }
+        Ok(Self::new(count, 2, bounds.into_flattened(), kind))
     }
 
     pub fn list(node_count: usize, scenarios: &[Vec<f64>]) -> Self {
@@ -91,15 +98,20 @@ impl Demand {
 
     /// The demand after each node has become part of the node `target(node)`, of `count` in all.
     pub fn merged(&self, count: usize, target: impl Fn(usize) -> usize) -> Self {
-        let mut loads = vec![0.0; count * self.width];
+        let mut totals = vec![Total::default(); count * self.width];
         for node in 0..self.node_count {
-            add_load(&mut loads[target(node) * self.width..], self.load(node), 1.0);
+            let loads = totals[target(node) * self.width..].iter_mut().zip(self.load(node));
+            loads.filter(|(_, load)| **load != 0.0).for_each(|(total, &load)| total.include(&Total::of(load), 1.0));
         }
-        self.regrouped(count, loads, target)
+        self.regrouped(count, &totals, target)
     }
 
-    /// [`merged`](Self::merged) for a caller who has added up the `loads` already.
-    pub fn regrouped(&self, count: usize, loads: Vec<f64>, target: impl Fn(usize) -> usize) -> Self {
+    /// [`merged`](Self::merged) for a caller who has added up the loads already.
+    pub fn regrouped(&self, count: usize, totals: &[Total], target: impl Fn(usize) -> usize) -> Self {
+        let mut loads = merging::loads(totals, self.width, self.is_list());
+        if !self.is_list() {
+            loads = tightened(loads.as_chunks().0.to_vec(), &[]).0.into_flattened();
+        }
         let kind = match &self.kind {
             Kind::Polytope(shared, holders) => {
                 Kind::Polytope(Rc::clone(shared), holders.iter().map(|&node| target(node as usize) as u32).collect())
@@ -149,6 +161,25 @@ impl Demand {
     pub fn scenarios(&self) -> Vec<Vec<f64>> {
         let scenario = |index: usize| (0..self.node_count).map(|node| self.load(node)[index]).collect();
         (0..if self.is_list() { self.width } else { 0 }).map(scenario).collect()
+    }
+
+    /// Whether all loads are integers, and small enough to be added up without rounding.
+    pub fn is_exact(&self) -> bool {
+        let mass = |column: usize| (0..self.node_count).map(|node| self.load(node)[column].abs()).sum::<f64>();
+        !self.is_polytope()
+            && self.loads.iter().all(|load| load.fract() == 0.0)
+            && (0..self.width).all(|column| mass(column) < EXACT_INTEGERS)
+    }
+
+    /// The bounds of each balance of a Hose set or polytope, the constraints, and the node that holds each balance.
+    pub fn description(&self) -> (Vec<[f64; 2]>, Vec<Constraint>, Vec<u32>) {
+        match &self.kind {
+            Kind::Polytope(shared, holders) => {
+                let polytope = &shared.borrow().polytope;
+                (polytope.bounds.clone(), polytope.constraints.clone(), holders.clone())
+            }
+            _ => (self.loads.as_chunks().0.to_vec(), Vec::new(), (0..self.node_count as u32).collect()),
+        }
     }
 
     /// A bound on the total supply of a scenario.

@@ -3,9 +3,9 @@
 use std::fmt;
 
 use itertools::Itertools;
-use robnet_core::Error;
 use robnet_core::json::{Envelope, InstanceFile};
 use robnet_core::network::{EdgeRecord, Network, NodeRecord};
+use robnet_core::{Error, NodeId};
 use schemars::JsonSchema;
 use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -24,6 +24,9 @@ pub(crate) struct File {
     scenarios: Option<Vec<ByNode>>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     constraints: Vec<ConstraintRecord>,
+    /// Edges that carry nothing.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    excluded_edges: Vec<NodeId>,
 }
 
 #[derive(Serialize, Deserialize, JsonSchema)]
@@ -86,7 +89,8 @@ impl TryFrom<Document> for Instance {
         }
         let mut instance = Self::from_network(Network::new(file.nodes, file.edges)?)?;
         instance.name = name;
-        let instance = instance.with_integral(file.integral.unwrap_or(true));
+        let instance =
+            instance.with_integral(file.integral.unwrap_or(true)).with_excluded_edges(file.excluded_edges)?;
         let sides = |row: ConstraintRecord| {
             (row.coefficients.0, row.lower.unwrap_or(f64::NEG_INFINITY), row.upper.unwrap_or(f64::INFINITY))
         };
@@ -117,7 +121,9 @@ impl From<Instance> for Document {
             Uncertainty::Hose => (network.nodes().iter().all(|n| n.data == Node::default()).then(Vec::new), Vec::new()),
         };
         let (nodes, edges) = (network.nodes().to_vec(), network.edge_records());
-        let file = File { integral: Some(instance.is_integral()), nodes, edges, scenarios, constraints };
+        let excluded_edges = instance.excluded_edges().iter().map(|&edge| network.edge_reference(edge)).collect();
+        let file =
+            File { integral: Some(instance.is_integral()), nodes, edges, scenarios, constraints, excluded_edges };
         Self::new(instance.name, file)
     }
 }

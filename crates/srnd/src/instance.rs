@@ -1,18 +1,18 @@
 //! The validated data of a problem.
 
 use itertools::Itertools;
-use robnet_core::network::{EdgeRecord, Network};
-use robnet_core::petgraph::graph::{IndexType, UnGraph};
-use robnet_core::{Error, NodeId, check};
+use robnet_core::json::is_default;
+use robnet_core::network::{EdgeRecord, IndexedGraph, Network};
+use robnet_core::petgraph::graph::{EdgeIndex, IndexType, NodeIndex, UnGraph};
+use robnet_core::tolerance::{BOUND_NOISE, ROUNDING, STATED, Sum};
+use robnet_core::{Error, NodeId, Sense, check};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::polytope::Polytope;
+use crate::polytope::{Polytope, tightened};
 
 /// The most balances, nodes times scenarios, that a list may hold.
 pub(crate) const MAX_BALANCES: usize = 50_000_000;
-/// A scenario may miss a sum of zero by this share of its largest entry.
-const IMBALANCE: f64 = 1e-9;
 
 /// The bounds on a node's balance in a Hose set or polytope. Supply is positive and demand is negative.
 #[derive(Debug, Clone, Copy, PartialEq, Default, Serialize, Deserialize, JsonSchema)]
@@ -44,12 +44,30 @@ impl Node {
 pub struct Edge {
     /// The price of one unit of capacity. Default: 1.
     pub cost: f64,
+    /// Capacity that is there already, and free. Default: 0.
+    #[serde(skip_serializing_if = "is_default")]
+    pub installed_capacity: f64,
+    /// The most capacity, installed and bought together. Default: no limit.
+    #[serde(skip_serializing_if = "is_default")]
+    pub max_capacity: Option<f64>,
 }
 
 impl Edge {
     /// An edge whose capacity costs `cost` a unit.
     pub fn new(cost: f64) -> Self {
-        Self { cost }
+        Self { cost, installed_capacity: 0.0, max_capacity: None }
+    }
+
+    /// This edge with `capacity` that is there already.
+    #[must_use]
+    pub fn with_installed_capacity(self, capacity: f64) -> Self {
+        Self { installed_capacity: capacity, ..self }
+    }
+
+    /// This edge with at most `capacity`, installed and bought together.
+    #[must_use]
+    pub fn with_max_capacity(self, capacity: f64) -> Self {
+        Self { max_capacity: Some(capacity), ..self }
     }
 }
 
@@ -91,6 +109,7 @@ pub struct Instance {
     network: Network<Node, Edge>,
     uncertainty: Uncertainty,
     integral: bool,
+    excluded: Vec<usize>,
 }
 
 impl Instance {
@@ -108,13 +127,31 @@ impl Instance {
         Self::from_network(Network::from_graph(graph, |_, _| Node::default(), |_, edge| Edge::new(cost(edge)))?)
     }
 
+    /// An instance from a `Graph` or a `StableGraph`, with the Hose set of the nodes' bounds if any has some.
+    /// [`Solution::edge_indices`](crate::Solution::edge_indices) leads back to the graph.
+    pub fn from_petgraph<G: IndexedGraph<Ix>, Ix: IndexType>(
+        graph: G,
+        node: impl FnMut(NodeIndex<Ix>, &G::NodeWeight) -> Node,
+        edge: impl FnMut(EdgeIndex<Ix>, &G::EdgeWeight) -> Edge,
+    ) -> Result<Self, Error> {
+        Self::from_network(Network::from_petgraph(graph, node, edge)?)
+    }
+
     /// An instance with the Hose set of the nodes' bounds, or with no scenario if no node has any.
     pub fn from_network(network: Network<Node, Edge>) -> Result<Self, Error> {
         for (index, edge) in network.edges().iter().enumerate() {
             check::non_negative(edge.cost, format_args!("edges[{index}].cost"))?;
+            check::non_negative(edge.installed_capacity, format_args!("edges[{index}].installed_capacity"))?;
+            check::non_negative(edge.max_capacity.unwrap_or(0.0), format_args!("edges[{index}].max_capacity"))?;
         }
         let bounded = network.nodes().iter().any(|node| node.data != Node::default());
-        let instance = Self { name: None, network, uncertainty: Uncertainty::Scenarios(Vec::new()), integral: true };
+        let instance = Self {
+            name: None,
+            network,
+            uncertainty: Uncertainty::Scenarios(Vec::new()),
+            integral: true,
+            excluded: Vec::new(),
+        };
         if bounded { instance.into_hose() } else { Ok(instance) }
     }
 
@@ -132,8 +169,8 @@ impl Instance {
             for (node, balance) in self.numbered(scenario, &place)? {
                 balances[node] = balance;
             }
-            let sum: f64 = balances.iter().sum();
-            if sum.abs() > IMBALANCE * balances.iter().fold(0.0, |most, balance| balance.abs().max(most)) {
+            let sum = Sum::of(balances.iter().copied());
+            if sum.abs() > STATED * balances.iter().fold(0.0, |most, balance| balance.abs().max(most)) {
                 return Err(Error::invalid(place, format_args!("the balances sum to {sum}, not to 0")));
             }
             list.push(balances);
@@ -182,7 +219,8 @@ impl Instance {
             rows.push(Constraint { coefficients, lower, upper });
         }
         if !rows.is_empty() {
-            if Polytope::new(self.bounds(), rows.clone())?.maximise(|_| false)?.is_none() {
+            let (bounds, binding) = tightened(self.bounds(), &rows);
+            if Polytope::new(bounds, binding)?.maximise(|_| false)?.is_none() {
                 return Err(Error::invalid("constraints", "no balances within the nodes' bounds meet them all"));
             }
             self.uncertainty = Uncertainty::Polytope(rows);
@@ -205,6 +243,21 @@ impl Instance {
     #[must_use]
     pub fn with_integral(self, integral: bool) -> Self {
         Self { integral, ..self }
+    }
+
+    /// Sets the edges that carry nothing, whatever is installed. Each goes by its id or, if it has none, its position.
+    pub fn with_excluded_edges(self, edges: impl IntoIterator<Item = impl Into<NodeId>>) -> Result<Self, Error> {
+        Ok(Self { excluded: self.network.find_edges(edges, "excluded_edges")?, ..self })
+    }
+
+    /// The positions of the excluded edges.
+    pub fn excluded_edges(&self) -> &[usize] {
+        &self.excluded
+    }
+
+    /// The cost is minimised.
+    pub fn sense(&self) -> Sense {
+        Sense::Minimise
     }
 
     /// The instance's name.
@@ -235,9 +288,9 @@ impl Instance {
             check_order(lower, upper, format_args!("nodes[{index}]"))?;
         }
         for (side, key, sign) in [(0, "lower", 1.0), (1, "upper", -1.0)] {
-            let values = self.network.nodes().iter().map(|node| node.data.bounds()[side]);
-            let sum: f64 = values.clone().sum();
-            if sign * sum > 1e-14 * values.map(f64::abs).sum::<f64>() {
+            let total: Sum = self.network.nodes().iter().map(|node| node.data.bounds()[side]).collect();
+            let sum = total.value();
+            if sign * sum > BOUND_NOISE * total.magnitude() {
                 let message = format_args!("the `{key}` bounds sum to {sum}, so no balances within them sum to 0");
                 return Err(Error::invalid("nodes", message));
             }
@@ -270,37 +323,32 @@ impl Instance {
         }
     }
 
-    /// A bound on the total supply of a scenario, and so on the flow on any edge.
-    pub(crate) fn peak(&self) -> f64 {
-        if let Uncertainty::Scenarios(list) = &self.uncertainty {
-            return list.iter().map(|scenario| supply(scenario.iter().copied())).fold(0.0, f64::max);
-        }
-        let bounds = self.network.nodes().iter().map(|node| node.data.bounds());
-        supply(bounds.clone().map(|[_, upper]| upper)).min(supply(bounds.map(|[lower, _]| -lower)))
-    }
-
-    /// The bounds of each node, cut back to the peak so that a huge stand-in for "no bound" costs no precision.
+    /// The bounds of each node, as given.
     pub(crate) fn bounds(&self) -> Vec<[f64; 2]> {
-        let peak = self.peak();
-        self.network.nodes().iter().map(|node| node.data.bounds().map(|side| side.clamp(-peak, peak))).collect()
+        self.network.nodes().iter().map(|node| node.data.bounds()).collect()
     }
 
-    /// The shortfall of a cut that rounding errors can explain. It is 0 when all arithmetic is exact.
-    pub(crate) fn noise(&self) -> f64 {
-        let is_exact = |values: &[f64]| {
-            values.iter().all(|value| value.fract() == 0.0) && values.iter().map(|v| v.abs()).sum::<f64>() < 9e15
+    /// For each edge, the capacity that it has for nothing and the most that may be bought.
+    pub(crate) fn rooms(&self) -> Vec<[f64; 2]> {
+        let room = |edge: &Edge| {
+            let most = edge.max_capacity.unwrap_or(f64::INFINITY);
+            let left = (most - edge.installed_capacity).max(0.0);
+            let is_rounded = edge.installed_capacity.fract() != 0.0;
+            let whole = if is_rounded { left + ROUNDING * most } else { left }.floor();
+            [edge.installed_capacity, if self.integral { whole } else { left }]
         };
-        let (exact, share) = match &self.uncertainty {
-            Uncertainty::Scenarios(list) => (list.iter().all(|scenario| is_exact(scenario)), 1e-13),
-            Uncertainty::Hose => (is_exact(self.bounds().as_flattened()), 1e-13),
-            Uncertainty::Polytope(_) => (false, 1e-11),
-        };
-        let peak = self.peak();
-        match self.integral {
-            true if exact => 0.0,
-            true => (share * peak).max(1e-9 * peak.min(1.0)),
-            false => 10.0 * share * peak,
-        }
+        let mut rooms = self.network.edges().iter().map(room).collect_vec();
+        self.excluded.iter().for_each(|&edge| rooms[edge] = [0.0; 2]);
+        rooms
+    }
+
+    /// Says so if some edge has more capacity than it may.
+    pub(crate) fn overfull_edge(&self) -> Option<String> {
+        self.network.edges().iter().enumerate().find_map(|(index, edge)| {
+            let (installed, most) = (edge.installed_capacity, edge.max_capacity?);
+            let name = (installed > most).then(|| self.network.edge_reference(index))?;
+            Some(format!("edge {name} has {installed} installed, above its `max_capacity` of {most}"))
+        })
     }
 }
 
@@ -318,7 +366,7 @@ pub(crate) fn supply(balances: impl Iterator<Item = f64>) -> f64 {
 
 /// `scenario` with what its sum misses of zero taken off the largest entry of the heavier side.
 pub(crate) fn balanced(scenario: &[f64]) -> Vec<f64> {
-    let sum: f64 = scenario.iter().sum();
+    let sum = Sum::of(scenario.iter().copied());
     let mut balances = scenario.to_vec();
     if let Some(largest) = balances.iter_mut().max_by(|a, b| (**a * sum.signum()).total_cmp(&(**b * sum.signum()))) {
         *largest -= sum;

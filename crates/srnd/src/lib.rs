@@ -27,7 +27,9 @@ mod formulation;
 pub mod generate;
 mod heuristic;
 mod instance;
+mod merging;
 mod options;
+mod plan;
 mod polytope;
 mod reduction;
 mod separation;
@@ -38,15 +40,17 @@ mod special;
 mod vertices;
 mod worst_cut;
 
-use robnet_core::{Monitor, Sense};
+use robnet_core::Monitor;
 
 pub use instance::{Constraint, Edge, Instance, Node, Uncertainty};
 pub use options::{Method, Options};
+pub use plan::{Plan, price, simulate};
+pub use robnet_core::futures::Futures;
 pub use robnet_core::{
-    CancelFlag, Error, NodeId, Outcome, Progress, ProgressCallback, RunOptions, SolveMethod, Statistics, Status,
+    CancelFlag, Error, NodeId, Outcome, Progress, ProgressCallback, RunOptions, Sense, SolveMethod, Statistics, Status,
     StopReason, petgraph,
 };
-pub use solution::{Solution, Violation, evaluate, find_violation};
+pub use solution::{Solution, Violation, evaluate, find_violation, verify};
 
 /// The value of `problem` in JSON instances and results.
 pub const PROBLEM: &str = "single-commodity-network-design";
@@ -57,14 +61,7 @@ pub const PROBLEM: &str = "single-commodity-network-design";
 /// The error is [`Error::MethodDoesNotFit`] if the method cannot solve this instance.
 pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome<Solution>, Error> {
     let monitor = Monitor::start(&options.run)?;
-    let Some(design) = solve::solve(instance, options, &monitor)? else {
-        return Ok(monitor.finish(Outcome::infeasible()));
-    };
-    let solution = Solution::new(design.capacities);
-    let objective = solution.cost(instance)?;
-    monitor.report(objective, design.bound.min(objective));
-    let outcome = Outcome::bounded(solution, objective, design.bound, Sense::Minimise);
-    Ok(monitor.finish(outcome.with_statistics(design.statistics)))
+    Ok(monitor.conclude(solve::solve(instance, options, &monitor)?))
 }
 
 /// The model of [`Method::Flow`] for the unreduced graph, as MPS text for any MIP solver.

@@ -3,6 +3,8 @@
 use robnet_core::RunOptions;
 use serde::Deserialize;
 
+use crate::Plan;
+
 robnet_core::methods! {
     /// The solution methods.
     pub enum Method {
@@ -73,6 +75,9 @@ pub struct Options {
     pub neighborhood_size: u64,
     /// The passes of `reroute-round`. Default: 20.
     pub reroute_passes: usize,
+    /// A plan to begin from. The result is never worse. Default: none.
+    #[serde(skip)]
+    pub start: Option<Plan>,
     /// Time limit, gap, threads, seed, cancellation and progress.
     #[serde(skip)]
     pub run: RunOptions,
@@ -102,6 +107,7 @@ impl Default for Options {
             node_limit: None,
             neighborhood_size: 10,
             reroute_passes: 20,
+            start: None,
             run: RunOptions::default(),
         }
     }

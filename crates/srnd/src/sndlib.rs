@@ -2,7 +2,7 @@
 //!
 //! SNDlib's demands are many commodities. Here a matrix becomes one scenario, in which the balance of a node is what
 //! it sends less what it receives. A link costs the lowest price per unit of any of its modules, or without
-//! modules that of its pre-installed capacity.
+//! modules that of its pre-installed capacity; with neither it carries nothing. A demand counts in its routing unit.
 //!
 //! ```
 //! let file = srnd::sndlib::File::parse(
@@ -20,19 +20,19 @@ use std::iter::Peekable;
 
 use itertools::Itertools;
 use robnet_core::network::{EdgeRecord, Network, NodeRecord};
+use robnet_core::tolerance::{BOUND_NOISE, Sum};
 use robnet_core::{Error, NodeId, check};
 
 use crate::{Edge, Instance, Node};
 
 const SECTIONS: [&str; 5] = ["META", "NODES", "LINKS", "DEMANDS", "ADMISSIBLE_PATHS"];
 
-/// The content of one file.
+/// The content of one file. A reader of another syntax fills [`File::default`] through the `add_` methods.
 #[derive(Debug, Clone, Default)]
 pub struct File {
     nodes: Vec<NodeRecord<Node>>,
     positions: HashMap<Box<str>, usize>,
-    /// Each with its price per unit, if it has one.
-    links: Vec<Pair<Option<f64>>>,
+    links: Vec<Pair<Link>>,
     demands: Option<Vec<Pair<f64>>>,
     unused: Vec<&'static str>,
 }
@@ -43,6 +43,14 @@ struct Pair<T> {
     line: usize,
     ends: [Box<str>; 2],
     value: T,
+}
+
+#[derive(Debug, Clone)]
+struct Link {
+    /// The pre-installed capacity and its cost.
+    installed: [f64; 2],
+    /// The lowest price per unit of any module.
+    price: Option<f64>,
 }
 
 /// Whether `text` looks like a file in this format.
@@ -86,16 +94,72 @@ impl File {
         Ok(file)
     }
 
+    /// Adds a node, with its longitude and latitude if it has them. Errors name `line`.
+    pub fn add_node(&mut self, name: &str, position: Option<[f64; 2]>, line: usize) -> Result<(), Error> {
+        if self.positions.insert(name.into(), self.nodes.len()).is_some() {
+            return Err(Error::at_line(line, format_args!("the node `{name}` is listed twice")));
+        }
+        let (mut node, [x, y]) = (NodeRecord::new(name, Node::default()), position.unwrap_or_default());
+        if position.is_some() {
+            node = node.at(x, y);
+        }
+        self.nodes.push(node);
+        Ok(())
+    }
+
+    /// Adds a link. What is `installed` and each of the `modules` is a capacity and its cost.
+    pub fn add_link(
+        &mut self,
+        ends: [&str; 2],
+        installed: [f64; 2],
+        modules: &[[f64; 2]],
+        line: usize,
+    ) -> Result<(), Error> {
+        check_amounts(modules.as_flattened().iter().chain(&installed), line)?;
+        self.note_unused("pre-installed capacities", installed[0] > 0.0);
+        let prices = modules.iter().filter(|[capacity, _]| *capacity > 0.0).map(|[capacity, cost]| cost / capacity);
+        let value = Link { installed, price: prices.reduce(f64::min) };
+        self.links.push(Pair { line, ends: ends.map(Into::into), value });
+        Ok(())
+    }
+
+    /// Adds a demand of `value` times its `routing_unit`.
+    pub fn add_demand(&mut self, ends: [&str; 2], routing_unit: f64, value: f64, line: usize) -> Result<(), Error> {
+        check_amounts(&[routing_unit, value], line)?;
+        if routing_unit == 0.0 && value > 0.0 {
+            return Err(Error::at_line(line, "the routing unit is 0"));
+        }
+        self.demands.get_or_insert_default().push(Pair {
+            line,
+            ends: ends.map(Into::into),
+            value: routing_unit * value,
+        });
+        Ok(())
+    }
+
     /// The nodes and links, as yet without a scenario.
     pub fn network(&self) -> Result<Instance, Error> {
+        self.network_of(|Link { installed: [capacity, cost], price }| {
+            let price = price.or((*capacity > 0.0).then(|| cost / capacity));
+            price.map_or(Edge::new(0.0).with_max_capacity(0.0), Edge::new)
+        })
+    }
+
+    /// The same, with the pre-installed capacities there for nothing. A link without modules can get no more.
+    pub fn network_with_installed(&self) -> Result<Instance, Error> {
+        self.network_of(|Link { installed: [capacity, _], price }| {
+            price.map_or(Edge::new(0.0).with_max_capacity(*capacity), Edge::new).with_installed_capacity(*capacity)
+        })
+    }
+
+    fn network_of(&self, data: impl Fn(&Link) -> Edge) -> Result<Instance, Error> {
         if self.links.is_empty() {
             return Err(Error::invalid("LINKS", "there are none; is this a demand matrix?"));
         }
-        let edge = |link: &Pair<Option<f64>>| {
-            let [source, target] = self.locate(link)?.map(|node| &self.nodes[node].id);
-            let cost =
-                link.value.ok_or_else(|| Error::at_line(link.line, "the link has no module to give it a cost"))?;
-            Ok(EdgeRecord::new(source, target, Edge::new(check::finite(cost, format_args!("line {}", link.line))?)))
+        let edge = |link: &Pair<Link>| {
+            let ([source, target], data) = (self.locate(link)?.map(|node| &self.nodes[node].id), data(&link.value));
+            check_amounts(&[data.cost], link.line)?;
+            Ok(EdgeRecord::new(source, target, data))
         };
         let edges: Vec<_> = self.links.iter().map(edge).collect::<Result<_, Error>>()?;
         Instance::from_network(Network::with_listed_nodes(self.nodes.clone(), edges)?)
@@ -111,22 +175,24 @@ impl File {
             *net.entry([from.min(to), from.max(to)]).or_insert(0.0) +=
                 if from < to { demand.value } else { -demand.value };
         }
-        let mut balances = vec![0.0; network.nodes.len()];
+        let mut balances = vec![Sum::default(); network.nodes.len()];
         for ([a, b], amount) in net.into_iter().filter(|([a, b], _)| a != b) {
             balances[a] += amount;
             balances[b] -= amount;
         }
-        let noise = 1e-14 * demands.iter().fold(0.0, |most, demand| demand.value.max(most));
-        let cleaned = balances.into_iter().map(|balance: f64| if balance.abs() <= noise { 0.0 } else { balance });
+        let is_noise = |sum: &Sum| sum.value().abs() <= BOUND_NOISE * sum.magnitude();
+        let cleaned = balances.iter().map(|sum| if is_noise(sum) { 0.0 } else { sum.value() });
         Ok(network.nodes.iter().map(|node| node.id.clone()).zip(cleaned).collect())
     }
 
-    /// The kinds of data in the file that have no place in this problem, such as `setup costs`.
+    /// The kinds of data in the file that have no place in this problem, such as `setup costs`. The
+    /// `pre-installed capacities` have one in [`network_with_installed`](Self::network_with_installed).
     pub fn unused(&self) -> &[&'static str] {
         &self.unused
     }
 
-    fn note_unused(&mut self, kind: &'static str, present: bool) {
+    /// Adds `kind` to the [`unused`](Self::unused) data if it is `present`.
+    pub fn note_unused(&mut self, kind: &'static str, present: bool) {
         if present && !self.unused.contains(&kind) {
             self.unused.push(kind);
         }
@@ -142,47 +208,43 @@ impl File {
 
     fn read_node<'a>(&mut self, input: &mut Words<impl Iterator<Item = Word<'a>>>) -> Result<(), Error> {
         let name = input.word("a node")?;
-        if self.positions.insert(name.into(), self.nodes.len()).is_some() {
-            return Err(input.error(format_args!("the node `{name}` is listed twice")));
-        }
-        let mut node = NodeRecord::new(name, Node::default());
+        let (line, mut position) = (input.line, None);
         if input.takes("(") && !input.takes(")") {
-            node = node.at(input.number("the longitude")?, input.number("the latitude")?);
+            position = Some([input.number("the longitude")?, input.number("the latitude")?]);
             input.expect(")")?;
         }
-        self.nodes.push(node);
-        Ok(())
+        self.add_node(name, position, line)
     }
 
     fn read_link<'a>(&mut self, input: &mut Words<impl Iterator<Item = Word<'a>>>) -> Result<(), Error> {
-        let mut link = input.pair("a link", None::<f64>)?;
+        let (ends, line) = input.pair("a link")?;
         let installed = [input.amount("the pre-installed capacity")?, input.amount("the cost of that capacity")?];
-        self.note_unused("pre-installed capacities", installed[0] > 0.0);
         for kind in ["routing costs", "setup costs"] {
             self.note_unused(kind, input.amount(&format!("one of the {kind}"))? > 0.0);
         }
         input.expect("(")?;
+        let mut modules = Vec::new();
         while !input.takes(")") {
-            let (capacity, cost) = (input.amount("a module's capacity")?, input.amount("a module's cost")?);
-            if capacity > 0.0 {
-                link.value = Some(link.value.map_or(cost / capacity, |best| best.min(cost / capacity)));
-            }
+            modules.push([input.amount("a module's capacity")?, input.amount("a module's cost")?]);
         }
-        link.value = link.value.or((installed[0] > 0.0).then(|| installed[1] / installed[0]));
-        self.links.push(link);
-        Ok(())
+        self.add_link(ends, installed, &modules, line)
     }
 
     fn read_demand<'a>(&mut self, input: &mut Words<impl Iterator<Item = Word<'a>>>) -> Result<(), Error> {
-        let mut demand = input.pair("a demand", 0.0)?;
-        input.amount("the routing unit")?;
-        demand.value = input.amount("the demand's value")?;
+        let (ends, line) = input.pair("a demand")?;
+        let (unit, value) = (input.amount("the routing unit")?, input.amount("the demand's value")?);
         if !input.takes("UNLIMITED") {
             input.amount("a path length or UNLIMITED")?;
             self.note_unused("limits on path lengths", true);
         }
-        self.demands.get_or_insert_default().push(demand);
-        Ok(())
+        self.add_demand(ends, unit, value, line)
+    }
+}
+
+fn check_amounts<'a>(amounts: impl IntoIterator<Item = &'a f64>, line: usize) -> Result<(), Error> {
+    match amounts.into_iter().find(|amount| !(0.0..=check::MAX_MAGNITUDE).contains(*amount)) {
+        Some(amount) => Err(Error::at_line(line, format_args!("{amount} is not from 0 to {:e}", check::MAX_MAGNITUDE))),
+        None => Ok(()),
     }
 }
 
@@ -240,21 +302,22 @@ impl<'a, I: Iterator<Item = Word<'a>>> Words<I> {
         let word = self.word(wanted)?;
         let hint = if word.contains(',') { "; write numbers with a decimal point and no comma" } else { "" };
         let value = word.parse().map_err(|_| self.error(format_args!("expected {wanted}, found `{word}`{hint}")))?;
-        check::finite(value, format_args!("line {}", self.line))
+        check_amounts(&[f64::abs(value)], self.line).map(|()| value)
     }
 
     fn amount(&mut self, wanted: &str) -> Result<f64, Error> {
-        check::non_negative(self.number(wanted)?, format_args!("line {}", self.line))
+        let amount = self.number(wanted)?;
+        check_amounts(&[amount], self.line).map(|()| amount)
     }
 
-    /// A name, and two nodes in brackets.
-    fn pair<T>(&mut self, wanted: &str, value: T) -> Result<Pair<T>, Error> {
+    /// A name, and two nodes in brackets. Returns those and the line.
+    fn pair(&mut self, wanted: &str) -> Result<([&'a str; 2], usize), Error> {
         self.word(wanted)?;
         let line = self.line;
         self.expect("(")?;
-        let ends = [self.word("a node")?.into(), self.word("a node")?.into()];
+        let ends = [self.word("a node")?, self.word("a node")?];
         self.expect(")")?;
-        Ok(Pair { line, ends, value })
+        Ok((ends, line))
     }
 
     /// Skips free text, whose brackets need not match.

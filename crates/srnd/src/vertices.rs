@@ -6,9 +6,10 @@
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
+use robnet_core::tolerance::{LOAD_NOISE, SOLVED, Sum};
 use robnet_core::{Error, Monitor};
 
-use crate::demand::{Demand, Kind};
+use crate::demand::Demand;
 use crate::{Constraint, Instance};
 
 /// The enumeration gives up after this many steps, and some more for each vertex that it may return.
@@ -29,17 +30,11 @@ impl Instance {
 /// The scenarios whose convex hull is the uncertainty set. `None` if there are more than `most`, or if stopped.
 pub(crate) fn of(demand: &Demand, most: usize, monitor: &Monitor) -> Option<Vec<Vec<f64>>> {
     let count = demand.node_count();
-    match &demand.kind {
-        Kind::List => (demand.width() <= most).then(|| demand.scenarios()),
-        Kind::Hose => {
-            let bounds = (0..count).map(|node| [demand.load(node)[0], demand.load(node)[1]]).collect_vec();
-            Enumeration::run(&bounds, &[], &(0..count as u32).collect_vec(), count, most, monitor)
-        }
-        Kind::Polytope(shared, holders) => {
-            let polytope = &shared.borrow().polytope;
-            Enumeration::run(&polytope.bounds, &polytope.constraints, holders, count, most, monitor)
-        }
+    if demand.is_list() {
+        return (demand.width() <= most).then(|| demand.scenarios());
     }
+    let (bounds, constraints, holders) = demand.description();
+    Enumeration::run(&bounds, &constraints, &holders, count, most, monitor)
 }
 
 struct Enumeration<'a> {
@@ -73,7 +68,7 @@ impl<'a> Enumeration<'a> {
             constraints,
             holders,
             node_count,
-            tolerance: 1e-13 * bounds.as_flattened().iter().map(|side| side.abs()).sum::<f64>(),
+            tolerance: LOAD_NOISE * bounds.as_flattened().iter().map(|side| side.abs()).sum::<f64>(),
             basic: Vec::new(),
             system: Vec::new(),
             point: bounds.iter().map(|[lower, _]| *lower).collect(),
@@ -139,13 +134,14 @@ impl<'a> Enumeration<'a> {
 
         let within = |value: f64, [lower, upper]: [f64; 2], room: f64| lower - room <= value && value <= upper + room;
         let meets = |row: &Constraint| {
-            let activity = row.coefficients.iter().map(|&(node, coefficient)| coefficient * self.point[node]).sum();
-            let largest = row.coefficients.iter().fold(0.0, |most, term| term.1.abs().max(most));
-            within(activity, [row.lower, row.upper], 100.0 * largest * self.tolerance)
+            let activity: Sum = row.coefficients.iter().map(|&(node, factor)| factor * self.point[node]).collect();
+            within(activity.value(), [row.lower, row.upper], SOLVED * activity.magnitude())
         };
-        if self.basic.iter().all(|&node| within(self.point[node], self.bounds[node], 100.0 * self.tolerance))
-            && self.constraints.iter().all(meets)
-        {
+        let is_within_bounds = |&node: &usize| {
+            let [lower, upper] = self.bounds[node];
+            within(self.point[node], [lower, upper], SOLVED * (lower.abs() + upper.abs()))
+        };
+        if self.basic.iter().all(is_within_bounds) && self.constraints.iter().all(meets) {
             let mut scenario = vec![0.0; self.node_count];
             self.holders.iter().zip(&self.point).for_each(|(&node, balance)| scenario[node as usize] += balance);
             let key = scenario.iter().map(|balance| (balance / (10.0 * self.tolerance)).round() as i64).collect();
@@ -165,7 +161,7 @@ fn solve_linear(mut rows: Vec<Vec<f64>>) -> Option<Vec<f64>> {
     for column in 0..size {
         let best = (column..size).max_by(|&a, &b| rows[a][column].abs().total_cmp(&rows[b][column].abs()))?;
         rows.swap(column, best);
-        let pivot = Some(rows[column].clone()).filter(|pivot| pivot[column].abs() > 1e-11)?;
+        let pivot = Some(rows[column].clone()).filter(|pivot| pivot[column].abs() > SOLVED)?;
         for row in rows.iter_mut().enumerate().filter(|(at, _)| *at != column).map(|(_, row)| row) {
             let factor = row[column] / pivot[column];
             row.iter_mut().zip(&pivot).for_each(|(value, other)| *value -= factor * other);

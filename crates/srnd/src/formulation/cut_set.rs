@@ -13,6 +13,8 @@ use crate::heuristic::{annealing, neighborhood};
 use crate::separation::oracle::Oracle;
 use crate::separation::pool::{SetPool, Tight};
 
+const HOSE_TAILING_OFF: f64 = 1e-4;
+
 /// A model that the caller may change before it is searched.
 pub(crate) struct Formulation<'a> {
     pub model: Model,
@@ -98,7 +100,7 @@ impl<'a> Formulation<'a> {
                 (settings.cuts_per_round, settings.cut_age, settings.pool_age) = (block.node_count().max(20), 1, 20);
             } else {
                 // The cut-set rows of a Hose set take many rounds to settle, and leave only a small gap.
-                (settings.cuts_per_round, settings.root_tailing_off) = (block.node_count() + 200, 1e-4);
+                (settings.cuts_per_round, settings.root_tailing_off) = (block.node_count() + 200, HOSE_TAILING_OFF);
             }
         }
         Self { model, settings, problem }
@@ -122,12 +124,7 @@ impl<'a> Formulation<'a> {
         if let Some((capacities, value)) = start.and_then(|start| self.problem.valued(start)) {
             search = search.start(capacities, value);
         }
-        let report = search.run(&mut self.problem, monitor)?;
-        let mut outcome = report.outcome;
-        // Repairs of real capacities are within the LP's tolerance, unless scenarios differ vastly in size.
-        if let (Some(root), Some(bound), false) = (report.root, outcome.bound, block.integral) {
-            outcome.bound = Some(if root.bound < bound * (1.0 - 1e-7) { root.bound } else { bound });
-        }
+        let mut outcome = search.run(&mut self.problem, monitor)?.outcome;
         outcome.statistics.absorb(&self.problem.oracle.statistics);
         Ok(outcome)
     }
@@ -136,14 +133,15 @@ impl<'a> Formulation<'a> {
 impl CutSet<'_> {
     /// The row of the cut of `set`, if that needs any capacity.
     pub(super) fn row(&self, set: &Set) -> Option<Row> {
-        let requirement = self.block.requirement(set);
+        let requirement = self.block.need(set);
         (requirement > 0.0).then(|| Row::at_least(self.block.cut(set).map(|e| (self.capacities[e], 1.0)), requirement))
     }
 
-    /// A design with its objective, if it is cheap enough to count.
+    /// A design with its objective, if it is within the limits and cheap enough to count.
     pub(super) fn valued(&self, capacities: Vec<f64>) -> Option<(Vec<f64>, f64)> {
         let value = self.weights.iter().zip(&capacities).map(|(weight, capacity)| weight * capacity).sum();
-        (self.block.cost(&capacities) <= self.cost_limit).then_some((capacities, value))
+        (self.block.cost(&capacities) <= self.cost_limit && self.block.admits(&capacities))
+            .then_some((capacities, value))
     }
 }
 
@@ -156,10 +154,14 @@ impl Problem for CutSet<'_> {
 
     fn solution(&mut self, point: &[f64]) -> Result<Option<(Vec<f64>, f64)>, Error> {
         let mut capacities = Some(point[..self.block.edge_count()].to_vec());
-        if !self.block.integral {
+        if !self.block.integral || self.block.needs_every_digit() {
             capacities = self.oracle.repaired(capacities.unwrap_or_default(), &self.monitor)?;
         }
         Ok(capacities.and_then(|capacities| self.valued(capacities)))
+    }
+
+    fn improved(&mut self, capacities: &Vec<f64>, _: f64) {
+        self.block.report(capacities);
     }
 
     fn heuristic(&mut self, context: &mut Context<'_, Vec<f64>>) -> Result<(), Error> {

@@ -29,6 +29,10 @@ impl Problem for Checked<'_> {
             (capacities, cost)
         }))
     }
+
+    fn improved(&mut self, capacities: &Vec<f64>, _: f64) {
+        self.block.report(capacities);
+    }
 }
 
 /// The model and its number of scenarios. None if the monitor says stop.
@@ -46,11 +50,12 @@ pub(crate) fn formulate(block: &Block, monitor: &Monitor) -> Result<Option<(Mode
     let ample = block.ample();
     for scenario in &scenarios {
         let flows = capacities.iter().map(|_| [(); 2].map(|()| model.continuous(0.0, 0.0, ample))).collect_vec();
-        for (&capacity, &[forward, back]) in capacities.iter().zip(&flows) {
-            model.add_row(Row::at_most([(forward, 1.0), (back, 1.0), (capacity, -1.0)], 0.0));
+        for ((&capacity, &[forward, back]), &installed) in capacities.iter().zip(&flows).zip(&block.installed) {
+            model.add_row(Row::at_most([(forward, 1.0), (back, 1.0), (capacity, -1.0)], installed));
         }
-        // The row of the first node follows from the others.
-        for (node, &balance) in scenario.iter().enumerate().skip(1) {
+        // One row follows from the others. That of the largest balance best absorbs the rounding of their sum.
+        let largest = scenario.iter().position_max_by(|a, b| a.abs().total_cmp(&b.abs()));
+        for (node, &balance) in scenario.iter().enumerate().filter(|(node, _)| Some(*node) != largest) {
             let edges = block.graph.from(node).iter().map(|step| step.edge as usize);
             model.add_row(Row::equal(edges.flat_map(|edge| net_outflow(block, node, edge, flows[edge])), balance));
         }

@@ -13,13 +13,12 @@ use crate::block::{Block, Design};
 
 /// Adds a variable for the capacity of each edge.
 fn add_capacities(model: &mut Model, block: &Block) -> Vec<Var> {
-    let ample = block.ample();
-    let capacity = |&cost: &f64| {
-        let var = model.continuous(cost, 0.0, ample);
+    let capacity = |(&cost, most): (&f64, f64)| {
+        let var = model.continuous(cost, 0.0, most);
         model.set_integer(var, block.integral);
         var
     };
-    block.costs.iter().map(capacity).collect()
+    block.costs.iter().zip(block.fullest()).map(capacity).collect()
 }
 
 /// Takes the design, the bound and the counters of a search of all of `block`.

@@ -4,6 +4,7 @@ use itertools::Itertools;
 use rand::seq::IndexedRandom;
 use robnet_core::Error;
 use robnet_core::engine::Separator;
+use robnet_core::tolerance::NEARLY_WHOLE;
 
 use super::cut_set::CutSet;
 use crate::block::{complement, components};
@@ -24,7 +25,7 @@ const QUICK_SEARCH: u64 = 20;
 impl CutSet<'_> {
     pub(super) fn switched_on(&self) -> Vec<Separator<Self>> {
         let (options, demand) = (self.options, &self.block.demand);
-        let (integral, by_loads) = (self.block.integral, !demand.is_polytope());
+        let (integral, by_loads) = (self.block.integral && self.block.has_whole_totals, !demand.is_polytope());
         let mut general = Separator::optional("zero_half", Self::separate_zero_half);
         if options.is_classic() {
             general = general.deferred();
@@ -37,7 +38,10 @@ impl CutSet<'_> {
                 Separator::required("level_set", Self::separate_by_levels),
             ),
             (by_loads && options.uses(options.tabu_search), Separator::required("tabu", Self::separate_by_tabu_search)),
-            (!demand.is_list(), Separator::required("exact", Self::separate_by_search).deferred()),
+            (
+                !demand.is_list() || self.block.may_hide_cuts(),
+                Separator::required("exact", Self::separate_by_search).deferred(),
+            ),
             (integral && options.three_partition, Separator::optional("three_partition", Self::separate_pairs)),
             (
                 integral && options.min_cut_partition && demand.is_list(),
@@ -178,14 +182,14 @@ impl CutSet<'_> {
         let (starts, steps) = if demand.is_list() { (15, 8) } else { (30, 20) };
         let starts = if at_root { self.block.node_count() } else { starts };
         let (near, monitor) = (0.5 * self.near(), context.monitor());
-        let is_broken = |tight: &&Tight| tight.slack < -1e-6 * near && point.breaks(&tight.set);
+        let is_broken = |tight: &&Tight| tight.slack < -NEARLY_WHOLE * near && point.breaks(&tight.set);
         let mut broken = tight.iter().filter(is_broken).take(starts).map(|tight| tight.set.clone()).collect_vec();
         for start in tight.choose_multiple(&mut self.random, starts).take_while(|_| !monitor.should_stop()) {
-            let mut worst = (-1e-6 * near, None);
+            let mut worst = (-NEARLY_WHOLE * near, None);
             walk(point, &start.set, steps, |set, slack| {
                 if slack < worst.0 {
                     worst = (slack, Some(set.clone()));
-                } else if (-1e-6 * near..near).contains(&slack) {
+                } else if (-NEARLY_WHOLE * near..near).contains(&slack) {
                     self.pool.insert(self.block, set.clone());
                 }
             });

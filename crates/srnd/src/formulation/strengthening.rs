@@ -6,6 +6,7 @@ use robnet_core::engine::Row;
 
 use super::cut_set::CutSet;
 use super::separators::Context;
+use crate::block::Block;
 use crate::separation::partition::{self, Bound};
 use crate::separation::pool::Tight;
 use crate::separation::{Cut, Point, three_partition, zero_half};
@@ -32,8 +33,9 @@ impl CutSet<'_> {
             let point = Point::new(self.block, context.point());
             let tight = self.take_tight(&point);
             for cut in separate(self, context, &point, &tight) {
+                let installed = installed_in(self.block, &cut.terms);
                 let terms = cut.terms.into_iter().map(|(edge, coefficient)| (self.capacities[edge], coefficient));
-                context.add(Row::at_least(terms, cut.requirement));
+                context.add(Row::at_least(terms, cut.requirement - installed));
             }
             self.tight = Some(tight);
         }
@@ -75,9 +77,9 @@ impl CutSet<'_> {
                 matches!(row.bounds(), [lower, f64::INFINITY] if lower.fract() == 0.0)
                     && row.terms().iter().all(|&(var, value)| var.index() < block.edge_count() && value == 1.0)
             };
-            let of_lp = context.lp().rows().iter().filter(is_plain).map(|row| Cut {
-                terms: row.terms().iter().map(|&(var, coefficient)| (var.index(), coefficient)).collect(),
-                requirement: row.bounds()[0],
+            let of_lp = context.lp().rows().iter().filter(is_plain).map(|row| {
+                let terms = row.terms().iter().map(|&(var, coefficient)| (var.index(), coefficient)).collect_vec();
+                Cut { requirement: row.bounds()[0] + installed_in(block, &terms), terms }
             });
             let of_pool = tight.iter().take(300).map(|tight| Cut {
                 terms: block.cut(&tight.set).map(|edge| (edge, 1.0)).collect(),
@@ -88,4 +90,9 @@ impl CutSet<'_> {
             cuts
         })
     }
+}
+
+/// What the installed capacity adds to the `terms` of a cut.
+fn installed_in(block: &Block, terms: &[(usize, f64)]) -> f64 {
+    terms.iter().map(|&(edge, coefficient)| coefficient * block.installed[edge]).sum()
 }

@@ -2,6 +2,7 @@
 
 use robnet_core::Monitor;
 use robnet_core::graph::{Adjacency, ShortestPaths};
+use robnet_core::tolerance::ROUNDING;
 
 use crate::block::Block;
 use crate::instance::supply;
@@ -15,8 +16,10 @@ pub(crate) struct Offer {
 }
 
 impl Offer {
-    pub fn unlimited(price: f64) -> Self {
-        Self { free: 0.0, price, limit: f64::INFINITY }
+    /// What `edge` offers once `bought` is paid for.
+    pub fn beyond(block: &Block, edge: usize, bought: f64) -> Self {
+        let installed = block.installed[edge];
+        Self { free: installed + bought, price: block.costs[edge], limit: installed + block.limits[edge] }
     }
 
     /// The price of adding to `flow`, and the flow up to which it holds.
@@ -48,7 +51,7 @@ pub(crate) fn cheapest_flow(
     let arcs = block.ends.iter().zip(0..).flat_map(|(&[a, b], edge)| [(a, b, 2 * edge), (b, a, 2 * edge + 1)]);
     let graph = Adjacency::from_steps(block.node_count(), arcs);
     let sign = |arc: usize| if arc.is_multiple_of(2) { 1.0 } else { -1.0 };
-    let negligible = (1e-15 * supply(scenario.iter().copied())).min(0.5);
+    let negligible = (ROUNDING * supply(scenario.iter().copied())).min(0.5);
     let (mut excess, mut flows) = (scenario.to_vec(), vec![0.0; block.edge_count()]);
     let (mut potentials, mut paths) = (vec![0.0; block.node_count()], ShortestPaths::default());
     for source in 0..block.node_count() {
@@ -93,7 +96,13 @@ pub(crate) fn separate_flows(block: &Block, offer: impl Fn(usize) -> Offer, moni
     Some(capacities)
 }
 
-/// Raises `capacities` so that they carry `flows`.
-pub(crate) fn cover(block: &Block, capacities: &mut [f64], flows: &[f64]) {
-    capacities.iter_mut().zip(flows).for_each(|(capacity, &flow)| *capacity = capacity.max(block.capacity_for(flow)));
+/// Raises `capacities` so that they carry `flows`, and says whether any rose.
+pub(crate) fn cover(block: &Block, capacities: &mut [f64], flows: &[f64]) -> bool {
+    let mut raised = false;
+    for (edge, (capacity, flow)) in capacities.iter_mut().zip(flows).enumerate() {
+        let needed = block.capacity_for(flow - block.installed[edge]).min(block.limits[edge]);
+        raised |= needed > *capacity;
+        *capacity = capacity.max(needed);
+    }
+    raised
 }

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use itertools::Itertools;
 use robnet_core::engine::Row;
+use robnet_core::tolerance::OPTIMALITY;
 use robnet_core::{Error, Monitor, Status};
 
 use super::min_cost_flow::{Offer, cheapest_flow, cover, separate_flows};
@@ -22,6 +23,9 @@ const PHASE_TIMES: [Duration; 2] = [Duration::from_secs(300), Duration::from_sec
 /// The construction routes the shares 1/10, 1/9, .., 1 of each scenario; its first pass magnifies them 100 times.
 const SHARES: u32 = 10;
 const MAGNIFICATION: f64 = 100.0;
+const MOST_MAGNIFIED: f64 = 1e12;
+/// The share of the cost that a proximity search has to save, unless costs are whole.
+const LEAST_SAVING: f64 = 1e-4;
 
 pub(crate) fn lns(block: &Block, design: &mut Design, options: &Options, monitor: &Monitor) -> Result<(), Error> {
     let first = around_separate_flows(block, options, monitor)?;
@@ -36,7 +40,7 @@ pub(crate) fn around_separate_flows(
     options: &Options,
     monitor: &Monitor,
 ) -> Result<Option<Vec<f64>>, Error> {
-    let flows = separate_flows(block, |edge| Offer::unlimited(block.costs[edge]), monitor);
+    let flows = separate_flows(block, |edge| Offer::beyond(block, edge, 0.0), monitor);
     flows.map_or(Ok(None), |centre| around(block, centre, options, monitor))
 }
 
@@ -60,10 +64,9 @@ fn on_support(
     options: &Options,
     monitor: &Monitor,
 ) -> Result<Vec<f64>, Error> {
-    let edges = centre.iter().positions(|&capacity| capacity > 0.0).collect_vec();
+    let edges = (0..centre.len()).filter(|&edge| centre[edge] + block.installed[edge] > 0.0).collect_vec();
     let pick = |values: &[f64]| edges.iter().map(|&edge| values[edge]).collect_vec();
-    let part =
-        block.derived(edges.iter().map(|&edge| block.ends[edge]).collect(), pick(&block.costs), block.demand.clone());
+    let part = block.derived(&edges, |edge| block.ends_of(edge), block.demand.clone());
     let mut formulation = Formulation::new(&part, options);
     formulation.settings.node_limit = options.node_limit.unwrap_or(NODE_LIMIT);
     if let Some(growth) = growth {
@@ -111,7 +114,12 @@ pub(crate) fn three_phases(
 
 /// Routes magnified scenarios to choose the edges, and then the true ones on those.
 fn constructed(block: &Block, monitor: &Monitor) -> Option<Vec<f64>> {
-    let magnification = if block.demand.peak() < 1e12 { MAGNIFICATION } else { 1.0 };
+    let magnification =
+        if block.demand.peak() < MOST_MAGNIFIED && (0..block.edge_count()).all(|edge| block.is_plain(edge)) {
+            MAGNIFICATION
+        } else {
+            1.0
+        };
     let sketch = greedy(block, magnification, |_| true, monitor)?;
     greedy(block, 1.0, |edge| sketch[edge] > 0.0, monitor).or_else(|| greedy(block, 1.0, |_| true, monitor))
 }
@@ -125,14 +133,13 @@ fn greedy(block: &Block, factor: f64, usable: impl Fn(usize) -> bool, monitor: &
         if block.integral && divisor > 1 {
             round_balanced(&mut share);
         }
-        let offer = |edge: usize| Offer {
-            free: capacities[edge],
-            price: block.costs[edge],
-            limit: if usable(edge) { f64::INFINITY } else { 0.0 },
+        let offer = |edge: usize| {
+            let offer = Offer::beyond(block, edge, capacities[edge]);
+            Offer { limit: if usable(edge) { offer.limit } else { 0.0 }, ..offer }
         };
         // Rounding can move a unit between components of the usable edges; such a share is left out.
         match cheapest_flow(block, &share, offer, monitor) {
-            Some(flow) => cover(block, &mut capacities, &flow.amounts),
+            Some(flow) => _ = cover(block, &mut capacities, &flow.amounts),
             None if divisor == 1 || monitor.should_stop() => return None,
             None => {}
         }
@@ -157,7 +164,7 @@ fn round_balanced(balances: &mut [f64]) {
 fn recentre(block: &Block, design: &mut Design, options: &Options, monitor: &Monitor) -> Result<bool, Error> {
     let cost = block.cost(&design.capacities);
     let whole = block.integral && block.costs.iter().all(|cost| cost.fract() == 0.0);
-    let saving = if whole { (1e-9 * cost).ceil() } else { 1e-4 * cost };
+    let saving = if whole { (OPTIMALITY * cost).ceil() } else { LEAST_SAVING * cost };
     if cost == 0.0 || monitor.should_stop() {
         return Ok(false);
     }

@@ -59,7 +59,7 @@ pub(super) fn relaxation(
     options: &Options,
     monitor: &Monitor,
 ) -> Result<Vec<f64>, Error> {
-    let relaxed = Block { integral: false, noise: block.noise.max(1e-12 * block.demand.peak()), ..block.clone() };
+    let relaxed = block.relaxed();
     let mut fractional = Design::new(design.capacities.clone(), 0.0);
     cut_set::solve(&relaxed, &mut fractional, options, &monitor.for_subproblem())?;
     design.bound = design.bound.max(fractional.bound);
@@ -143,5 +143,9 @@ pub(crate) fn along_paths(block: &Block, point: &[f64], monitor: &Monitor) -> Ve
 /// What flows at random costs use of `capacities` (BLSRound). `None` if those are too small, or if stopped.
 pub(crate) fn rerouted(block: &Block, capacities: &[f64], random: &mut Random, monitor: &Monitor) -> Option<Vec<f64>> {
     let prices = capacities.iter().map(|_| random.random::<f64>()).collect_vec();
-    separate_flows(block, |edge| Offer { free: 0.0, price: prices[edge], limit: capacities[edge] }, monitor)
+    let offer = |edge: usize| {
+        let free = block.installed[edge];
+        Offer { free, price: prices[edge], limit: free + capacities[edge] }
+    };
+    separate_flows(block, offer, monitor)
 }

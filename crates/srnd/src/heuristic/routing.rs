@@ -101,17 +101,23 @@ impl<'a> Routing<'a> {
     }
 
     pub fn set_capacity(&mut self, edge: usize, capacity: f64) {
+        let capacity = capacity.min(self.block.limits[edge]);
         self.cost += self.block.costs[edge] * (capacity - self.values[edge]);
         if capacity > self.values[edge] {
             self.bought.push(edge);
         }
         self.write(edge, capacity);
-        if capacity > 0.0 && !std::mem::replace(&mut self.listed[edge], true) {
+        if self.total(edge) > 0.0 && !std::mem::replace(&mut self.listed[edge], true) {
             let [a, b] = self.block.ends_of(edge);
             for end in [a, b] {
                 self.support[end].extend(self.block.graph.from(end).iter().find(|step| step.edge as usize == edge));
             }
         }
+    }
+
+    #[inline]
+    fn total(&self, edge: usize) -> f64 {
+        self.values[edge] + self.block.installed[edge]
     }
 
     fn write(&mut self, at: usize, value: f64) {
@@ -131,7 +137,7 @@ impl<'a> Routing<'a> {
     pub fn commit(&mut self) {
         let changed = self.journal.drain(..).map(|(at, _)| at).filter(|&at| at < self.block.edge_count());
         for edge in changed.chain(self.bought.drain(..)) {
-            if self.values[edge] == 0.0 && std::mem::take(&mut self.listed[edge]) {
+            if self.values[edge] + self.block.installed[edge] == 0.0 && std::mem::take(&mut self.listed[edge]) {
                 self.block
                     .ends_of(edge)
                     .iter()
@@ -149,7 +155,7 @@ impl<'a> Routing<'a> {
         self.work += edges.len() as u64;
         for &edge in edges {
             let at = self.flows_start(scenario) + edge;
-            let kept = self.values[at].clamp(-self.values[edge], self.values[edge]);
+            let kept = self.values[at].clamp(-self.total(edge), self.total(edge));
             let spilt = self.values[at] - kept;
             if spilt.abs() > self.block.noise {
                 let [a, b] = self.block.ends_of(edge);
@@ -195,8 +201,12 @@ impl<'a> Routing<'a> {
             while node != source {
                 let step = self.search.previous[node];
                 let room = self.room(start, step.node, step.edge as usize);
-                amount = if room > self.negligible { amount.min(room) } else { amount };
+                let for_sale = self.block.limits[step.edge as usize] - self.values[step.edge as usize];
+                amount = amount.min(if room > self.negligible { room } else { room + for_sale });
                 node = step.node as usize;
+            }
+            if amount <= 0.0 {
+                return false;
             }
             node = sink;
             while node != source {
@@ -204,8 +214,9 @@ impl<'a> Routing<'a> {
                 let flow =
                     self.values[start + edge] + if self.block.ends[edge][0] == step.node { amount } else { -amount };
                 self.write(start + edge, flow);
-                if self.block.capacity_for(flow.abs()) > self.values[edge] {
-                    self.set_capacity(edge, self.block.capacity_for(flow.abs()));
+                let needed = self.block.capacity_for(flow.abs() - self.block.installed[edge]);
+                if needed > self.values[edge] {
+                    self.set_capacity(edge, needed);
                 }
                 node = step.node as usize;
             }
@@ -219,7 +230,7 @@ impl<'a> Routing<'a> {
     #[inline]
     fn room(&self, start: usize, node: u32, edge: usize) -> f64 {
         let flow = self.values[start + edge];
-        self.values[edge] - if self.block.ends[edge][0] == node { flow } else { -flow }
+        self.total(edge) - if self.block.ends[edge][0] == node { flow } else { -flow }
     }
 
     /// The nearest node that lacks flow, where spare capacity is free. Most of the graph usually is, so the search
@@ -259,8 +270,9 @@ impl<'a> Routing<'a> {
                 let here = search.distance[node as usize];
                 self.work += self.block.graph.from(node as usize).len() as u64;
                 for &step in self.block.graph.from(node as usize) {
-                    if here < search.distance[step.node as usize] {
-                        let distance = here + price(step.edge as usize);
+                    let edge = step.edge as usize;
+                    if here < search.distance[step.node as usize] && self.values[edge] < self.block.limits[edge] {
+                        let distance = here + price(edge);
                         if search.label(step.node, distance, back(step, node)) {
                             search.queue.push(Reverse((distance.to_bits(), step.node)));
                         }

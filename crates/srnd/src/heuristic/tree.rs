@@ -1,4 +1,4 @@
-//! Designs on spanning trees. Each edge of a tree is a cut, so they need no check, whatever the uncertainty set.
+//! Designs on spanning trees. Each edge of a tree is a cut, so they need no check but that of the limits.
 
 use std::cmp::Reverse;
 
@@ -12,10 +12,11 @@ use crate::demand::add_load;
 /// The arcs and loads that the search for the best root may look at.
 const ROOT_EFFORT: usize = 2_000_000;
 
-/// The cheapest of some trees of shortest paths, with the degree bound. The block has to be connected.
+/// The cheapest of some trees of shortest paths, with the degree bound. The block has to be connected. If no
+/// such tree is within the limits, the design buys all that it may.
 pub(crate) fn first_design(block: &Block, monitor: &Monitor) -> Design {
     if block.edge_count() == 1 {
-        let capacity = block.requirement(&block.set_of([0]));
+        let capacity = block.need(&block.set_of([0])).min(block.limits[0]);
         return Design::new(vec![capacity], block.cost(&[capacity]));
     }
     let mut paths = ShortestPaths::default();
@@ -23,10 +24,11 @@ pub(crate) fn first_design(block: &Block, monitor: &Monitor) -> Design {
         paths.run(&block.graph, [root], |edge| block.costs[edge]);
         sized(block, (0..block.node_count()).filter_map(|node| Some(paths.previous(node)?.edge as usize)))
     };
-    let mut design = Design::new(from(0), block.degree_bound());
+    let admitted = |capacities: Vec<f64>| block.admits(&capacities).then_some(capacities);
+    let mut design = Design::new(admitted(from(0)).unwrap_or_else(|| block.fullest()), block.degree_bound());
     let tries = ROOT_EFFORT / (block.edge_count() + block.node_count() * block.demand.width());
     let roots = (1..block.node_count()).sorted_by_key(|&node| Reverse(block.graph.from(node).len())).take(tries);
-    roots.take_while(|_| !monitor.should_stop()).for_each(|root| design.improve(block, Some(from(root))));
+    roots.take_while(|_| !monitor.should_stop()).for_each(|root| design.improve(block, admitted(from(root))));
     design
 }
 
@@ -50,12 +52,18 @@ fn sized(block: &Block, forest: impl Iterator<Item = usize> + Clone) -> Vec<f64>
     let mut degrees = (0..count).map(|node| graph.from(node).len()).collect_vec();
     let mut leaves = degrees.iter().positions(|&degree| degree == 1).collect_vec();
     let mut loads = (0..count).map(|node| block.demand.load(node).to_vec()).collect_vec();
+    let mut terminals = (0..count).map(|node| usize::from(block.demand.is_terminal(node))).collect_vec();
+    let all_terminals: usize = terminals.iter().sum();
     let mut capacities = vec![0.0; block.edge_count()];
     while let Some(leaf) = leaves.pop() {
         degrees[leaf] = 0;
         let Some(step) = graph.from(leaf).iter().find(|step| degrees[step.node as usize] > 0) else { continue };
         let (parent, load) = (step.node as usize, std::mem::take(&mut loads[leaf]));
-        capacities[step.edge as usize] = block.capacity_for(block.demand.crossing_of(&load));
+        if (1..all_terminals).contains(&terminals[leaf]) {
+            let edge = step.edge as usize;
+            capacities[edge] = block.enough_for(block.demand.crossing_of(&load) - block.installed[edge]);
+        }
+        terminals[parent] += terminals[leaf];
         add_load(&mut loads[parent], &load, 1.0);
         degrees[parent] -= 1;
         leaves.extend((degrees[parent] == 1).then_some(parent));

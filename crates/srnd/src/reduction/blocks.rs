@@ -4,7 +4,7 @@ use itertools::Itertools;
 use robnet_core::graph::blocks;
 
 use super::Piece;
-use crate::demand::add_load;
+use crate::merging::Total;
 
 const UNSEEN: usize = usize::MAX;
 
@@ -23,14 +23,17 @@ pub(super) fn split(piece: &Piece) -> Option<Vec<Piece>> {
         part.members.iter().zip(1..).for_each(|(&node, at)| (home[node], place[node]) = (index, at));
     }
 
-    let mut hanging = (0..block.node_count()).map(|node| block.demand.load(node).to_vec()).collect_vec();
+    let own = |node: usize| block.demand.load(node).iter().copied().map(Total::of).collect_vec();
+    let mut hanging = (0..block.node_count()).map(own).collect_vec();
+    let mut all = vec![Total::default(); block.demand.width()];
+    hanging.iter().for_each(|load| include(&mut all, load, 1.0));
     let mut pieces = Vec::new();
     for (index, part) in parts.iter().enumerate().rev() {
-        let mut below = vec![0.0; block.demand.width()];
-        part.members.iter().for_each(|&node| add_load(&mut below, &hanging[node], 1.0));
-        add_load(&mut hanging[part.top], &below, 1.0);
-        let mut loads = if block.demand.is_list() { vec![0.0; below.len()] } else { block.demand.total().to_vec() };
-        add_load(&mut loads, &below, -1.0);
+        let mut below = vec![Total::default(); all.len()];
+        part.members.iter().for_each(|&node| include(&mut below, &hanging[node], 1.0));
+        include(&mut hanging[part.top], &below, 1.0);
+        let mut loads = all.clone();
+        include(&mut loads, &below, -1.0);
         loads.extend(part.members.iter().flat_map(|&node| &hanging[node]));
 
         let local = |mut node: usize| {
@@ -39,11 +42,14 @@ pub(super) fn split(piece: &Piece) -> Option<Vec<Piece>> {
             }
             if home[node] == index { place[node] } else { 0 }
         };
-        let demand = block.demand.regrouped(part.members.len() + 1, loads, local);
-        let ends = part.edges.iter().map(|&edge| block.ends_of(edge).map(|end| local(end) as u32)).collect();
-        let costs = part.edges.iter().map(|&edge| block.costs[edge]).collect();
+        let demand = block.demand.regrouped(part.members.len() + 1, &loads, local);
         let origins = part.edges.iter().map(|&edge| piece.origins[edge].clone()).collect();
-        pieces.push(Piece { block: block.derived(ends, costs, demand), origins });
+        pieces
+            .push(Piece { block: block.derived(&part.edges, |edge| block.ends_of(edge).map(local), demand), origins });
     }
     Some(pieces)
+}
+
+fn include(load: &mut [Total], other: &[Total], sign: f64) {
+    load.iter_mut().zip(other).for_each(|(total, other)| total.include(other, sign));
 }

@@ -8,6 +8,7 @@ use robnet_core::Monitor;
 use robnet_core::graph::{ShortestPaths, UnionFind};
 
 use crate::block::Block;
+use crate::demand::Set;
 
 /// The arcs that the search for a detour round one edge may look at.
 const DETOUR_EFFORT: usize = 2000;
@@ -18,27 +19,20 @@ pub(crate) struct Piece {
     pub origins: Vec<Vec<usize>>,
 }
 
-/// The number of each member's set, counted from 0.
-fn labels(sets: &mut UnionFind, count: usize) -> Vec<usize> {
-    let mut numbers = vec![usize::MAX; count];
-    (0..count).filter(|&member| sets.find(member) == member).zip(0..).for_each(|(root, at)| numbers[root] = at);
-    (0..count).map(|member| numbers[sets.find(member)]).collect()
-}
-
 impl Piece {
-    /// The instance as one connected piece, or `None` if some scenario needs a flow between its components.
-    pub fn connected(block: Block) -> Option<Self> {
+    /// The instance as one connected piece, or else a component that some scenario needs a flow to or from.
+    pub fn connected(block: Block) -> Result<Self, Set> {
         let count = block.node_count();
+        let is_usable = block.installed.iter().zip(&block.limits).map(|(a, b)| a + b > 0.0).collect_vec();
         let mut components = UnionFind::new(count);
-        block.ends.iter().for_each(|&[a, b]| _ = components.union(a as usize, b as usize));
-        let label = labels(&mut components, count);
-        let islands = block.derived(Vec::new(), Vec::new(), block.demand.merged(components.set_count(), |n| label[n]));
-        let is_needy = |island: usize| {
-            islands.demand.crossing_of(islands.demand.load(island)) > block.noise
-                && (!block.demand.is_polytope() || islands.requirement(&islands.set_of([island])) > 0.0)
-        };
-        if (0..islands.node_count()).any(is_needy) {
-            return None;
+        for [a, b] in is_usable.iter().positions(|&usable| usable).map(|edge| block.ends_of(edge)) {
+            components.union(a, b);
+        }
+        let (islands, label, _) = block.contracted(&mut components, |_| false);
+        let is_needy =
+            |&island: &usize| islands.demand.is_terminal(island) && islands.need(&islands.set_of([island])) > 0.0;
+        if let Some(island) = (0..islands.node_count()).find(is_needy) {
+            return Err(block.set_of(label.iter().positions(|&label| label == island)));
         }
         // Components that exchange nothing stay independent when they share one node.
         let mut joined = UnionFind::new(count);
@@ -47,7 +41,7 @@ impl Piece {
             .tuple_windows()
             .for_each(|(a, b)| _ = joined.union(a, b));
         let origins = (0..block.edge_count()).map(|edge| vec![edge]).collect();
-        Some(Self { block, origins }.contracted(&mut joined, |_| true))
+        Ok(Self { block, origins }.contracted(&mut joined, |edge| is_usable[edge]))
     }
 
     /// The final pieces. Edges that are free get their capacity in `capacities` at once.
@@ -75,25 +69,20 @@ impl Piece {
     }
 
     /// The piece with each of the `groups` of nodes as one node, and with only the edges that are `kept`.
-    fn contracted(self, groups: &mut UnionFind, kept: impl Fn(usize) -> bool) -> Self {
-        let Self { block, mut origins } = self;
-        let label = labels(groups, block.node_count());
-        let ends = |edge: usize| block.ends_of(edge).map(|end| label[end] as u32);
-        let edges = (0..block.edge_count()).filter(|&edge| kept(edge) && ends(edge)[0] != ends(edge)[1]).collect_vec();
-        let costs = edges.iter().map(|&edge| block.costs[edge]).collect();
-        let demand = block.demand.merged(groups.set_count(), |node| label[node]);
-        Self {
-            origins: edges.iter().map(|&edge| std::mem::take(&mut origins[edge])).collect(),
-            block: block.derived(edges.iter().map(|&edge| ends(edge)).collect(), costs, demand),
-        }
+    fn contracted(mut self, groups: &mut UnionFind, kept: impl Fn(usize) -> bool) -> Self {
+        let (block, _, edges) = self.block.contracted(groups, kept);
+        Self { block, origins: edges.iter().map(|&edge| std::mem::take(&mut self.origins[edge])).collect() }
     }
 
+    /// Contracts the edges that can carry everything for nothing.
     fn without_free_edges(self, capacities: &mut [f64]) -> Self {
-        let (mut groups, ample) = (UnionFind::new(self.block.node_count()), self.block.ample());
-        for edge in self.block.costs.iter().positions(|&cost| cost == 0.0) {
-            let [a, b] = self.block.ends_of(edge);
-            if groups.union(a, b) {
-                self.origins[edge].iter().for_each(|&origin| capacities[origin] = ample);
+        let block = &self.block;
+        let (mut groups, ample) = (UnionFind::new(block.node_count()), block.ample());
+        for edge in 0..block.edge_count() {
+            let ([a, b], installed) = (block.ends_of(edge), block.installed[edge]);
+            let lacking = if installed >= ample { 0.0 } else { block.enough_for(ample - installed) };
+            if block.costs[edge] * lacking == 0.0 && lacking <= block.limits[edge] && groups.union(a, b) {
+                self.origins[edge].iter().for_each(|&origin| capacities[origin] = lacking);
             }
         }
         self.contracted(&mut groups, |_| true)
@@ -106,7 +95,9 @@ impl Piece {
         for node in (0..block.node_count()).filter(|&node| !block.demand.is_terminal(node)) {
             match block.graph.from(node) {
                 [only] => _ = groups.union(node, only.node as usize),
-                [first, second] => _ = chains.union(first.edge as usize, second.edge as usize),
+                [first, second] if [first, second].iter().all(|step| block.is_plain(step.edge as usize)) => {
+                    chains.union(first.edge as usize, second.edge as usize);
+                }
                 _ => {}
             }
         }
@@ -127,26 +118,31 @@ impl Piece {
         self.contracted(&mut groups, |_| true)
     }
 
-    /// Drops each edge whose ends are joined by another path that costs no more.
+    /// Drops each edge whose ends are joined by another path that costs no more and has no limit.
     fn without_long_edges(self, monitor: &Monitor) -> Self {
         let block = &self.block;
-        let mut lengths = block.costs.clone();
+        let length = |(cost, limit): (&f64, &f64)| if limit.is_finite() { f64::INFINITY } else { *cost };
+        let mut lengths = block.costs.iter().zip(&block.limits).map(length).collect_vec();
+        let mut is_kept = vec![true; block.edge_count()];
         let mut paths = ShortestPaths::default();
-        for edge in (0..block.edge_count()).take_while(|_| !monitor.should_stop()) {
+        for edge in
+            block.installed.iter().positions(|&installed| installed == 0.0).take_while(|_| !monitor.should_stop())
+        {
             let mut ends = block.ends_of(edge);
             ends.sort_by_key(|&end| block.graph.from(end).len());
-            let cost = std::mem::replace(&mut lengths[edge], f64::INFINITY);
+            let (cost, own_length) = (block.costs[edge], std::mem::replace(&mut lengths[edge], f64::INFINITY));
             let mut effort = 0;
             let stop = |node: usize, distance: f64| {
                 effort += block.graph.from(node).len();
                 node == ends[1] || distance >= cost || effort > DETOUR_EFFORT
             };
             paths.run_until(&block.graph, [ends[0]], |other| lengths[other], stop);
-            if paths.distance(ends[1]) > cost {
-                lengths[edge] = cost;
+            is_kept[edge] = paths.distance(ends[1]) > cost;
+            if is_kept[edge] {
+                lengths[edge] = own_length;
             }
         }
         let mut groups = UnionFind::new(block.node_count());
-        self.contracted(&mut groups, |edge| lengths[edge].is_finite())
+        self.contracted(&mut groups, |edge| is_kept[edge])
     }
 }

@@ -15,6 +15,8 @@ use crate::demand::Set;
 const MOST_WEIGHTS: usize = 6;
 /// The nodes searched for further sets after a clear violation.
 const ENCORE: u64 = 10;
+/// A violation is clear above this share of all supply.
+const CLEAR_VIOLATION: f64 = 1e-5;
 
 /// A set, by how much what it can send exceeds its cut, and by how much what the rest can take does.
 #[derive(Clone)]
@@ -58,7 +60,7 @@ pub(super) fn violated_sets(point: &Point, tolerance: f64, limit: Option<u64>, m
     let fixed = hub(&mut (0..count)).filter(|_| symmetric).map(|node| (node, false)).into_iter().collect();
 
     let (mut nodes, mut limit) = (0, limit.unwrap_or(u64::MAX));
-    let clear_violation = tolerance.max(1e-5 * demand.peak());
+    let clear_violation = tolerance.max(CLEAR_VIOLATION * demand.peak());
     let mut open = vec![Branch { fixed, known: [None, None] }];
     while let Some(branch) = open.pop().filter(|_| nodes < limit && !monitor.should_stop()) {
         nodes += 1;

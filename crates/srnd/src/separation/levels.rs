@@ -6,6 +6,7 @@
 use itertools::Itertools;
 use robnet_core::Monitor;
 use robnet_core::graph::UnionFind;
+use robnet_core::tolerance::SUPPORT;
 
 use super::Point;
 use crate::demand::Set;
@@ -14,10 +15,11 @@ use crate::heuristic::min_cost_flow::{Offer, cheapest_flow};
 /// The violated components of the level sets, and the nodes by rising potential, which is the direction of flow.
 pub(super) fn violated_levels(point: &Point, scenario: &[f64], monitor: &Monitor) -> Option<(Vec<Set>, Vec<usize>)> {
     let block = point.block;
-    let offer = |edge: usize| Offer { free: point.values[edge].max(0.0), ..Offer::unlimited(block.costs[edge]) };
+    let offer =
+        |edge: usize| Offer { free: point.values[edge].max(0.0), price: block.costs[edge], limit: f64::INFINITY };
     let potentials = cheapest_flow(block, scenario, offer, monitor)?.potentials;
     let order = (0..block.node_count()).sorted_by(|&a, &b| potentials[a].total_cmp(&potentials[b])).collect_vec();
-    let tolerance = 1e-9 * (potentials[order[order.len() - 1]] - potentials[order[0]]);
+    let tolerance = SUPPORT * (potentials[order[order.len() - 1]] - potentials[order[0]]);
     let mut levels = order.chunk_by(|&a, &b| potentials[b] - potentials[a] <= tolerance).collect_vec();
     let mut found = Vec::new();
     for _ in ["senders", "receivers"] {

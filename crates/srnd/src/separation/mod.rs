@@ -12,6 +12,7 @@ pub mod walk;
 pub mod zero_half;
 
 use robnet_core::graph::Adjacency;
+use robnet_core::tolerance::{ACCUMULATED, NEARLY_WHOLE, ROW_SLACK, SUPPORT, exceeds};
 
 use crate::block::Block;
 use crate::demand::Set;
@@ -19,7 +20,7 @@ use crate::demand::Set;
 /// A cut that rests on integrality must be broken by this much to be worth a row.
 const LEAST_VIOLATION: f64 = 0.02;
 
-/// `sum of coefficient * capacity >= requirement`, with the terms as `(edge, coefficient)`.
+/// `sum of coefficient * total capacity >= requirement`, with the terms as `(edge, coefficient)`.
 pub(crate) struct Cut {
     pub terms: Vec<(usize, f64)>,
     pub requirement: f64,
@@ -36,25 +37,24 @@ impl Cut {
 /// Capacities to be separated, with the graph of those that are not zero.
 pub(crate) struct Point<'a> {
     pub block: &'a Block,
-    pub values: &'a [f64],
+    bought: &'a [f64],
+    /// The totals, installed and bought.
+    pub values: Vec<f64>,
     pub support: Vec<usize>,
     pub graph: Adjacency,
 }
 
 impl<'a> Point<'a> {
-    pub fn new(block: &'a Block, values: &'a [f64]) -> Self {
-        let least = if block.integral { 1e-9 } else { 0.0 };
+    pub fn new(block: &'a Block, bought: &'a [f64]) -> Self {
+        let values: Vec<f64> =
+            block.installed.iter().zip(bought).map(|(installed, bought)| installed + bought).collect();
+        let least = if block.integral { SUPPORT } else { 0.0 };
         let support: Vec<usize> = (0..block.edge_count()).filter(|&edge| values[edge] > least).collect();
         let steps = support.iter().flat_map(|&edge| {
             let [a, b] = block.ends[edge];
             [(a, b, edge as u32), (b, a, edge as u32)]
         });
-        Self {
-            block,
-            values: &values[..block.edge_count()],
-            graph: Adjacency::from_steps(block.node_count(), steps),
-            support,
-        }
+        Self { block, bought, values, graph: Adjacency::from_steps(block.node_count(), steps), support }
     }
 
     /// The capacity of the cut of `set`.
@@ -75,13 +75,18 @@ impl<'a> Point<'a> {
 
     /// Whether the cut of `set` has less than it needs.
     pub fn breaks(&self, set: &Set) -> bool {
-        let noise = if self.block.integral { 1e-7 } else { self.block.noise };
-        self.block.requirement(set) - self.across(set) > noise
+        let bought = if self.block.has_installed {
+            self.block.cut(set).map(|edge| self.bought[edge]).sum()
+        } else {
+            self.across(set)
+        };
+        let need = self.block.need(set);
+        if self.block.integral { need - bought > ROW_SLACK } else { exceeds(need, bought, ACCUMULATED) }
     }
 }
 
 /// How far `value` is above the integer below it; 0 if it is an integer but for the LP's tolerance.
 pub(crate) fn fraction(value: f64) -> f64 {
     let fraction = value - value.floor();
-    if (1e-6..1.0 - 1e-6).contains(&fraction) { fraction } else { 0.0 }
+    if (NEARLY_WHOLE..1.0 - NEARLY_WHOLE).contains(&fraction) { fraction } else { 0.0 }
 }

@@ -5,8 +5,9 @@ use std::time::Duration;
 use itertools::Itertools;
 use rand::Rng;
 use rand::seq::IndexedRandom;
-use robnet_core::graph::{MaxFlow, ShortestPaths};
+use robnet_core::graph::{MaxFlow, ShortestPaths, UnionFind};
 use robnet_core::random::{Random, seeded};
+use robnet_core::tolerance::ROW_SLACK;
 use robnet_core::{Error, Monitor, Statistics};
 
 use super::{Point, hose, levels};
@@ -16,8 +17,14 @@ use crate::demand::{Kind, Set};
 use crate::heuristic::min_cost_flow::{Offer, cheapest_flow, cover};
 use crate::worst_cut::WorstCut;
 
-/// Real capacities may fall short of what a cut needs by this share.
-const CONTINUOUS_TOLERANCE: f64 = 1e-8;
+/// An edge with this share of the largest capacity is in no cut that the noise could hide.
+const WIDE_EDGE: f64 = 1e-3;
+/// The most nodes whose cuts are tried one by one.
+const MOST_ENUMERATED: usize = 8;
+/// The integer program may stop at a shortfall of this share of all supply.
+const CLEAR_SHORTFALL: f64 = 1e-4;
+/// Among integers, a shortfall above this is one of a whole unit.
+pub(crate) const ALMOST_ONE: f64 = 0.9;
 /// One round tries no further scenario once it has this many cuts.
 const ENOUGH_CUTS: usize = 30;
 /// The scenarios kept for a Hose set. Few are needed, as new ones are cheap.
@@ -35,7 +42,7 @@ impl CutFinder {
     /// The arcs of node `v` are `2v` and `2v + 1`, and `edges` follow.
     pub fn new(point: &Point, edges: impl IntoIterator<Item = usize>) -> Self {
         let node_count = point.block.node_count();
-        let mut flow = MaxFlow::new(node_count + 2);
+        let mut flow = if point.block.needs_every_digit() { MaxFlow::exact } else { MaxFlow::new }(node_count + 2);
         for node in 0..node_count {
             flow.add_arc(node_count, node, 0.0);
             flow.add_arc(node, node_count + 1, 0.0);
@@ -156,49 +163,79 @@ impl<'a> Oracle<'a> {
         self.statistics.count("pool_scenarios", copies as u64);
     }
 
-    /// Violated sets of a Hose set or polytope. Without a `node_limit`, none proves the point feasible unless
+    /// Violated sets that the known scenarios do not show. Without a `node_limit`, none proves the point feasible unless
     /// `monitor` has stopped.
     pub fn by_search(&mut self, point: &Point, node_limit: Option<u64>, monitor: &Monitor) -> Result<Vec<Set>, Error> {
         let block = self.block;
         let whole = block.noise == 0.0 && point.values.iter().all(|value| value.fract() == 0.0);
         let tolerance = match block.noise {
-            _ if whole => 0.9,
-            0.0 => 1e-7,
+            _ if whole => ALMOST_ONE,
+            0.0 => ROW_SLACK,
+            // What is lacking beyond the installed capacity can be small beside the flow.
+            noise if block.has_installed && !block.integral => noise / 100.0,
             noise => noise,
         };
-        let found = match &block.demand.kind {
-            Kind::List => return Ok(Vec::new()),
+        let mut found = match &block.demand.kind {
+            Kind::List => Vec::new(),
             Kind::Hose if !self.options.mip_separation.unwrap_or(self.options.is_classic()) => {
                 let (found, nodes) = hose::violated_sets(point, tolerance, node_limit, monitor);
                 self.statistics.count("separation_nodes", nodes);
                 found
             }
             _ if node_limit.is_some() => return Ok(Vec::new()),
-            _ => self.by_integer_program(point, tolerance, monitor)?.into_iter().collect(),
+            _ => {
+                let enough = tolerance.max(CLEAR_SHORTFALL * block.demand.peak());
+                WorstCut::find(point, tolerance, enough, monitor)?.into_iter().collect()
+            }
         };
-        self.statistics.count("exact_separations", u64::from(node_limit.is_none()));
+        if node_limit.is_none() && !block.demand.is_list() {
+            self.statistics.count("exact_separations", 1);
+        }
+        if found.is_empty() && node_limit.is_none() {
+            found = self.hidden_sets(point, monitor)?;
+        }
         found.iter().take(5).for_each(|set| self.learn(set));
         Ok(found)
     }
 
-    fn by_integer_program(&self, point: &Point, tolerance: f64, monitor: &Monitor) -> Result<Option<Set>, Error> {
-        let (block, node_count) = (self.block, self.block.node_count());
-        let (bounds, constraints, holders) = match &block.demand.kind {
-            Kind::Polytope(shared, holders) => {
-                let polytope = &shared.borrow().polytope;
-                (polytope.bounds.clone(), polytope.constraints.clone(), holders.clone())
-            }
-            _ => {
-                let bounds = (0..node_count).map(|node| [0, 1].map(|side| block.demand.load(node)[side]));
-                (bounds.collect(), Vec::new(), (0..node_count as u32).collect())
-            }
+    /// Violated sets, or none if `point` carries every scenario or `monitor` has stopped.
+    pub fn violated_sets(&mut self, point: &Point, monitor: &Monitor) -> Result<Vec<Set>, Error> {
+        let sets = self.by_scenarios(point, monitor);
+        if sets.is_empty() { self.by_search(point, None, monitor) } else { Ok(sets) }
+    }
+
+    /// Violated sets that need less than the noise. Their cuts hold no wide edge, and once those are contracted the
+    /// large balances cancel and take their noise with them.
+    pub fn hidden_sets(&self, point: &Point, monitor: &Monitor) -> Result<Vec<Set>, Error> {
+        let block = self.block;
+        if !block.may_hide_cuts() {
+            return Ok(Vec::new());
+        }
+        let wide = WIDE_EDGE * point.values.iter().fold(0.0, |most, value| value.max(most)).min(block.demand.peak());
+        let mut groups = UnionFind::new(block.node_count());
+        for [a, b] in point.support.iter().filter(|&&edge| point.values[edge] >= wide).map(|&edge| block.ends_of(edge))
+        {
+            groups.union(a, b);
+        }
+        let (detail, label, edges) = block.contracted(&mut groups, |_| true);
+        let bought = edges.iter().map(|&edge| point.bought[edge]).collect_vec();
+        let (near, count) = (Point::new(&detail, &bought), detail.node_count());
+        let sets = if count <= MOST_ENUMERATED {
+            (1..count)
+                .powerset()
+                .skip(1)
+                .map(|nodes| detail.set_of(nodes))
+                .filter(|set| near.breaks(set))
+                .take(ENOUGH_CUTS)
+                .collect()
+        } else if detail.noise < block.noise / 2.0 {
+            Oracle::new(&detail, self.options).violated_sets(&near, monitor)?
+        } else {
+            let terminals =
+                (0..count).filter(|&node| detail.demand.is_terminal(node)).take_while(|_| !monitor.should_stop());
+            terminals.map(|node| detail.set_of([node])).filter(|set| near.breaks(set)).collect()
         };
-        let (ends, capacities, bounds, constraints, holders) =
-            (&block.ends, point.values, &bounds, &constraints, &holders);
-        let cut = WorstCut { node_count, ends, capacities, bounds, constraints, holders, tolerance };
-        let as_set = |inside: &[bool]| block.set_of(inside.iter().positions(|&inside| inside));
-        let enough = tolerance.max(1e-4 * block.demand.peak());
-        Ok(cut.find(|inside| Ok(block.demand.crossing(&as_set(inside))), enough, monitor)?.as_deref().map(as_set))
+        Ok(sets.iter().map(|set| block.set_of(label.iter().positions(|&node| set[node]))).collect())
     }
 
     /// [`repaired`](Self::repaired), with a moment past the limit so that the work of a heuristic is not lost.
@@ -209,17 +246,14 @@ impl<'a> Oracle<'a> {
         }
     }
 
-    /// `capacities`, raised on the cheapest edge of each violated cut until there is none. `None` if stopped.
+    /// `capacities` within their limits, raised on the cheapest edges of each violated cut until there is none. `None`
+    /// if stopped.
     pub fn repaired(&mut self, mut capacities: Vec<f64>, monitor: &Monitor) -> Result<Option<Vec<f64>>, Error> {
         let block = self.block;
-        let allowance = if block.integral { 1.0 } else { 1.0 + CONTINUOUS_TOLERANCE };
+        capacities.iter_mut().zip(&block.limits).for_each(|(capacity, &limit)| *capacity = capacity.clamp(0.0, limit));
         loop {
-            let allowed = capacities.iter().map(|capacity| capacity * allowance).collect_vec();
-            let point = Point::new(block, &allowed);
-            let mut sets = self.by_scenarios(&point, monitor);
-            if sets.is_empty() {
-                sets = self.by_search(&point, None, monitor)?;
-            }
+            let allowed = capacities.iter().map(|capacity| capacity * block.allowance()).collect_vec();
+            let sets = self.violated_sets(&Point::new(block, &allowed), monitor)?;
             if monitor.should_stop() {
                 return Ok(None);
             }
@@ -228,16 +262,16 @@ impl<'a> Oracle<'a> {
                 // The cheapest edge of one cut seldom helps the next, but a whole flow does.
                 if block.integral && !block.demand.is_list() && Point::new(block, &capacities).breaks(&set) {
                     let scenario = block.demand.worst_scenario(&set, &mut self.random);
-                    let offer = |edge: usize| Offer { free: capacities[edge], ..Offer::unlimited(block.costs[edge]) };
+                    let offer = |edge: usize| Offer::beyond(block, edge, capacities[edge]);
                     if let Some(flow) = cheapest_flow(block, &scenario, offer, monitor) {
-                        raised |= flow.amounts.iter().zip(&capacities).any(|(&a, &b)| block.capacity_for(a) > b);
-                        cover(block, &mut capacities, &flow.amounts);
+                        raised |= cover(block, &mut capacities, &flow.amounts);
                     }
                 }
-                let shortfall = block.requirement(&set) - block.cut(&set).map(|edge| capacities[edge]).sum::<f64>();
-                let cheapest = block.cut(&set).min_by(|&a, &b| block.costs[a].total_cmp(&block.costs[b]));
+                let shortfall = block.need(&set) - block.cut(&set).map(|edge| capacities[edge]).sum::<f64>();
+                let with_room = block.cut(&set).filter(|&edge| capacities[edge] < block.limits[edge]);
+                let cheapest = with_room.min_by(|&a, &b| block.costs[a].total_cmp(&block.costs[b]));
                 if let Some(edge) = cheapest.filter(|&edge| capacities[edge] + shortfall > capacities[edge]) {
-                    capacities[edge] += shortfall;
+                    capacities[edge] = block.limits[edge].min(capacities[edge] + shortfall);
                     raised = true;
                 }
             }
@@ -250,7 +284,7 @@ impl<'a> Oracle<'a> {
 
 /// The violated sets that turn up when the edges of each cut found are given ample capacity.
 fn nested_sets(point: &Point, scenario: &[f64], mut set: Set) -> Vec<Set> {
-    let mut values = point.values.to_vec();
+    let mut values = point.bought.to_vec();
     let mut found = Vec::new();
     for _ in 0..NESTED_CUTS {
         point.block.cut(&set).for_each(|edge| values[edge] = f64::INFINITY);

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 use rand::Rng;
 use robnet_core::random::Random;
+use robnet_core::tolerance::ACCUMULATED;
 
 use super::lifting::{self, Shrunk};
 use super::{Cut, LEAST_VIOLATION, Point, fraction, groups};
@@ -148,7 +149,7 @@ impl<'a> Partition<'a> {
             false => [load[0], load[1]],
         };
         let tolerance = (weights.len() * MOST_GROUPED) as f64
-            * (block.noise + 1e-12 * self.loads.iter().flatten().map(|v| v.abs()).sum::<f64>());
+            * (block.noise + ACCUMULATED * self.loads.iter().flatten().map(|v| v.abs()).sum::<f64>());
         let is_idle = |sum: &[f64; 2]| if block.demand.is_list() { sum[0].abs() } else { block.demand.crossing_of(sum) } <= tolerance;
         let mut sums = vec![[0.0; 2]];
         for &part in &self.alive[1..] {

@@ -26,7 +26,7 @@ struct Sum {
 
 /// The `most` deepest cuts found from `rows`, which have integer coefficients and sides.
 pub(crate) fn separate(point: &Point, rows: &[Cut], most: usize, monitor: &Monitor) -> Vec<Cut> {
-    let values = point.values;
+    let values = &point.values;
     let columns = point.support.iter().copied().sorted_by(|&a, &b| values[b].total_cmp(&values[a])).collect_vec();
     let mut column_of = vec![None; values.len()];
     columns.iter().enumerate().for_each(|(column, &edge)| column_of[edge] = Some(column));

@@ -21,7 +21,7 @@ pub(crate) fn solve(block: &Block) -> Result<Design, Error> {
     }
     let mut peaks = vec![0.0; count];
     for (ends, amount) in pairs {
-        ends.into_iter().for_each(|end| peaks[end] = block.capacity_for(amount).max(peaks[end]));
+        ends.into_iter().for_each(|end| peaks[end] = block.capacity_for_given(amount).max(peaks[end]));
     }
     let order = (0..count).sorted_by(|&a, &b| peaks[b].total_cmp(&peaks[a])).collect_vec();
     let mut capacities = vec![0.0; block.edge_count()];

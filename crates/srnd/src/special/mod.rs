@@ -17,8 +17,11 @@ pub(crate) fn min_cost_flow(
     options: &Options,
     monitor: &Monitor,
 ) -> Result<(), Error> {
-    let flow = separate_flows(block, |edge| Offer::unlimited(block.costs[edge]), monitor);
-    if let Some(flow) = &flow {
+    let flow = separate_flows(block, |edge| Offer::beyond(block, edge, 0.0), monitor);
+    // A small flow beside huge ones is not precise enough for a bound.
+    if let Some(flow) =
+        flow.as_ref().filter(|flow| flow.iter().all(|&amount| amount == 0.0 || !block.is_in_doubt(amount)))
+    {
         design.bound = block.cost(flow);
     }
     settle(block, design, flow, options, monitor)

@@ -7,7 +7,7 @@ use srnd::{Error, Instance, Solution, Status, Uncertainty};
 
 use crate::{brute_force, same, solve_with};
 
-const EXACT: [&str; 6] = [
+pub const EXACT: [&str; 6] = [
     "{}",
     r#"{"reductions": false, "blocks": false, "local_search": false}"#,
     r#"{"reductions": false, "nested_cuts": true, "k_opt": 2, "min_cut_partition": true, "mip_separation": true}"#,

@@ -84,10 +84,36 @@ fn sndlib_matrices_become_net_balances() {
     for (from, to, expected) in [
         ("7.50", "7,50", "line 24: expected the demand's value, found `7,50`"),
         ("L2 ( Köln", "L2 ( Kiel", "line 18: `Kiel` is not a node"),
-        ("( 10.00 40.00 )", "( )", "line 18: the link has no module"),
         ("PATHS (\n)", "PATHS (", "the file ends before"),
     ] {
         let error = sndlib::File::parse(&text.replace(from, to)).and_then(|file| file.network()).unwrap_err();
         assert!(error.to_string().contains(expected), "{error}");
     }
+}
+
+#[test]
+fn sndlib_counts_routing_units_and_may_use_what_is_installed() {
+    let text = "NODES ( a ( ) b ) LINKS ( L ( a b ) 85 0 0 0 ( 1 2 ) M ( a b ) 0 0 0 0 ( ) ) DEMANDS ( D ( a b ) 155 7 UNLIMITED )";
+    let parsed = sndlib::File::parse(text).unwrap();
+    let mut built = sndlib::File::default();
+    ["a", "b"].into_iter().for_each(|name| built.add_node(name, None, 1).unwrap());
+    built.add_link(["a", "b"], [85.0, 0.0], &[[1.0, 2.0]], 1).unwrap();
+    built.add_link(["a", "b"], [0.0; 2], &[], 1).unwrap();
+    built.add_demand(["a", "b"], 155.0, 7.0, 1).unwrap();
+    for file in [parsed, built] {
+        let costs = [file.network(), file.network_with_installed()].map(|network| {
+            let instance = network.unwrap().with_scenarios([file.balances(&file).unwrap()]).unwrap();
+            solve_with(&instance, "{}").unwrap().objective
+        });
+        assert_eq!(costs, [Some(2170.0), Some(2000.0)]);
+    }
+}
+
+#[test]
+fn a_small_shortfall_beside_huge_numbers_is_found() {
+    let is_rejected =
+        |keys: &str, capacity: f64| srnd::verify(&read(keys).unwrap(), &Solution::new(vec![capacity])).is_err();
+    assert!(is_rejected(r#""scenarios": [{"1": 1e13, "b": -1e13}]"#, 1e13 - 1.0));
+    let hub = r#""integral": false, "nodes": [{"id": 1, "lower": -1e12, "upper": 1e12}, {"id": "b", "upper": 1}]"#;
+    assert!(is_rejected(hub, 0.0) && !is_rejected(hub, 1.0));
 }

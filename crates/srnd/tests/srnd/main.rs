@@ -6,6 +6,7 @@ mod exactness;
 mod heuristics;
 mod input;
 mod limits;
+mod properties;
 mod special;
 
 use srnd::{Instance, Options, Outcome, Solution};
