@@ -2,12 +2,12 @@
 
 use itertools::Itertools;
 use robnet_core::engine::{Model, Row, Settings, Var};
-use robnet_core::{Error, Monitor, Outcome, Sense, Status};
+use robnet_core::{Error, Monitor, Outcome, Status};
 
 use crate::Method;
 use crate::data::{Data, LATE, MOVED};
+use crate::draft::Draft;
 use crate::first_stage::{FirstStage, minimise_worst, term, value};
-use crate::plan::Plan;
 
 /// A larger model takes so long to hand to Cbc that a time limit could not be kept.
 const MOST_SOLVED_LINKS: usize = 250_000;
@@ -58,10 +58,13 @@ pub fn formulate(data: &Data) -> (Model, FirstStage, Vec<Vec<Option<Var>>>) {
         costs.push(cost);
     }
     minimise_worst(&mut model, costs);
+    if data.is_plain && data.instance.first_stage_limit.is_some() {
+        model.add_row(Row::at_most(model.vars().map(|var| (var, model.cost(var))), data.instance.most_spent()));
+    }
     (model, stage, late)
 }
 
-pub fn solve(data: &Data, mut best: Plan, method: Method, monitor: &Monitor) -> Result<Outcome<Plan>, Error> {
+pub fn solve(data: &Data, mut best: Draft, method: Method, monitor: &Monitor) -> Result<Outcome<Draft>, Error> {
     data.check_model_size(method, MOST_SOLVED_LINKS)?;
     let mut outcome = Outcome::unknown(0.0);
     if !monitor.should_stop() {
@@ -74,16 +77,12 @@ pub fn solve(data: &Data, mut best: Plan, method: Method, monitor: &Monitor) -> 
             plan.late =
                 late.iter().map(|vars| vars.iter().positions(|&var| value(point, var) > 0.5).collect()).collect();
             plan.price(data);
-            if outcome.status == Status::Optimal {
-                // The point's own value is only as exact as its continuous variables.
-                outcome.bound =
-                    outcome.bound.map(|bound| if plan.value <= bound * (1.0 + 1e-6) { plan.value } else { bound });
-            }
+
             if plan.value < best.value {
                 best = plan;
             }
         }
     }
-    let value = best.value;
-    Ok(Outcome::bounded(best, value, outcome.bound.unwrap_or(0.0), Sense::Minimise).with_statistics(outcome.statistics))
+    let bound = if outcome.status == Status::Infeasible { f64::INFINITY } else { outcome.bound.unwrap_or(0.0) };
+    Ok(best.bounded(bound).with_statistics(outcome.statistics))
 }

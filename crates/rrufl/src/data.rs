@@ -1,6 +1,7 @@
 //! An instance in the flat form that all methods read.
 //!
-//! A plain problem becomes one scenario in which everything is bought late.
+//! A plain problem becomes one scenario in which everything is bought late. If it requires sites or limits their
+//! number, they are opened early instead.
 
 use itertools::Itertools;
 use robnet_core::Error;
@@ -73,10 +74,16 @@ pub struct Case {
 }
 
 pub struct Data<'a> {
+    pub instance: &'a Instance,
     pub is_plain: bool,
     pub links: &'a [LinkRecord],
     /// Infinite where a site cannot be opened early.
     pub opening: Vec<f64>,
+    /// The sites that must be opened early.
+    pub required: Vec<usize>,
+    /// The most sites to open early, and the most to spend early.
+    pub site_limit: usize,
+    pub most_spent: f64,
     /// For each customer, the links by which it may be allocated early, cheapest first.
     pub early_links: Vec<Vec<usize>>,
     pub cases: Vec<Case>,
@@ -98,7 +105,7 @@ impl<'a> Data<'a> {
         }
         let mut links_of = vec![Vec::new(); customers];
         for link in (0..links.len()).sorted_by(|&a, &b| links[a].data.cost.total_cmp(&links[b].data.cost)) {
-            links_of[links[link].customer].push(link);
+            links_of[links[link].customer].extend((!instance.is_excluded(links[link].facility)).then_some(link));
         }
         let cases: Vec<Case> = (0..instance.scenarios().len().max(1))
             .map(|index| Case::new(instance, index, &links_of, reduce))
@@ -110,10 +117,25 @@ impl<'a> Data<'a> {
         if is_plain || instance.policy() == Policy::NoRecovery {
             links_of.iter_mut().for_each(Vec::clear);
         }
-        let opening =
-            instance.facilities().iter().map(|site| if is_plain { f64::INFINITY } else { site.data.opening_cost });
-        let mut data =
-            Self { is_plain, links, opening: opening.collect(), early_links: links_of, cases, appearances, unit: 0.0 };
+        let opens_early = |site: usize| !instance.is_excluded(site) && (!is_plain || restricts_sites(instance));
+        let opening = instance
+            .facilities()
+            .iter()
+            .enumerate()
+            .map(|(at, site)| if opens_early(at) { site.data.opening_cost } else { f64::INFINITY });
+        let mut data = Self {
+            instance,
+            is_plain,
+            links,
+            opening: opening.collect(),
+            required: instance.required.clone(),
+            site_limit: instance.site_limit.unwrap_or(usize::MAX),
+            most_spent: if is_plain { f64::INFINITY } else { instance.most_spent() },
+            early_links: links_of,
+            cases,
+            appearances,
+            unit: 0.0,
+        };
         if reduce {
             data.drop_dear_early_links();
         }
@@ -138,8 +160,35 @@ impl<'a> Data<'a> {
         }
     }
 
-    pub fn is_feasible(&self) -> bool {
-        self.demands().all(|demand| demand.unserved.is_finite() || !demand.offers.is_empty())
+    /// Leaves the first stage no choice but that of its links: it opens just the sites that are `open`.
+    pub fn fix_sites(&mut self, open: &[bool]) {
+        self.required = open.iter().positions(|&open| open).collect();
+        open.iter().positions(|&open| !open).for_each(|site| self.opening[site] = f64::INFINITY);
+        self.early_links.iter_mut().for_each(|links| links.retain(|&link| open[self.links[link].facility]));
+    }
+
+    /// Why there is no plan, if that is plain to see.
+    pub fn contradiction(&self) -> Option<String> {
+        let (instance, required) = (self.instance, &self.required);
+        if let Some(&site) = required.iter().find(|&&site| instance.is_excluded(site)) {
+            return Some(format!("site `{}` is both required and excluded", instance.facilities()[site].id));
+        }
+        if required.len() > self.site_limit {
+            return Some(format!("{} sites are required, and `site_limit` is {}", required.len(), self.site_limit));
+        }
+        let cost: f64 = required.iter().map(|&site| self.opening[site]).sum();
+        if cost > instance.most_spent() {
+            return Some(format!("the required sites cost {cost}, above `first_stage_limit`"));
+        }
+        self.cases.iter().enumerate().find_map(|(index, case)| {
+            let demand =
+                case.demands.iter().find(|demand| demand.unserved.is_infinite() && demand.offers.is_empty())?;
+            let place = if self.is_plain { String::new() } else { format!(" in scenario {index}") };
+            Some(format!(
+                "customer `{}` has no link to a site that may open{place}",
+                instance.customers()[demand.customer].id
+            ))
+        })
     }
 
     pub fn demands(&self) -> impl Iterator<Item = &Demand> {
@@ -161,17 +210,21 @@ impl<'a> Data<'a> {
     }
 }
 
+fn restricts_sites(instance: &Instance) -> bool {
+    !instance.required.is_empty() || instance.site_limit.is_some()
+}
+
 impl Case {
     fn new(instance: &Instance, index: usize, links_of: &[Vec<usize>], reduce: bool) -> Result<Self, Error> {
         let (links, is_plain) = (instance.links(), instance.scenarios().is_empty());
         let everything = Scenario::default();
         let mut situation = if is_plain { instance.resolve(&everything, 0) } else { instance.situation(index) }?;
-        let opens_late = is_plain || instance.policy() == Policy::Recoverable;
+        let opens_late = if is_plain { !restricts_sites(instance) } else { instance.policy() == Policy::Recoverable };
         for (site, facility) in instance.facilities().iter().enumerate() {
-            if is_plain {
-                situation.late_opening[site] = facility.data.opening_cost;
-            } else if !opens_late || !situation.usable[site] {
+            if !opens_late || !situation.usable[site] || instance.is_excluded(site) {
                 situation.late_opening[site] = f64::INFINITY;
+            } else if is_plain {
+                situation.late_opening[site] = facility.data.opening_cost;
             }
             if situation.usable[site] {
                 situation.penalty[site] = 0.0;

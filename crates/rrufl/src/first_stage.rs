@@ -3,7 +3,7 @@
 use robnet_core::engine::{Model, Row, Var};
 
 use crate::data::{Case, Data};
-use crate::plan::Plan;
+use crate::draft::Draft;
 
 pub struct FirstStage {
     /// Whether each site is opened early; none where it cannot be.
@@ -31,7 +31,21 @@ impl FirstStage {
             }));
             stage.choices.push(choices);
         }
+        stage.add_limits(model, data);
         stage
+    }
+
+    fn add_limits(&self, model: &mut Model, data: &Data) {
+        data.required.iter().filter_map(|&site| self.open[site]).for_each(|var| model.set_bounds(var, 1.0, 1.0));
+        if data.site_limit < self.open.len() {
+            model.add_row(Row::at_most(self.open.iter().flat_map(|&var| term(var, 1.0)), data.site_limit as f64));
+        }
+        if data.most_spent.is_finite() {
+            let costs = self.open.iter().chain(&self.links).flatten().map(|&var| (var, model.cost(var)));
+            let (affordable, too_dear): (Vec<_>, Vec<_>) = costs.partition(|&(_, cost)| cost <= data.most_spent);
+            too_dear.into_iter().for_each(|(var, _)| model.set_bounds(var, 0.0, 0.0));
+            model.add_row(Row::at_most(affordable, data.most_spent));
+        }
     }
 
     /// An early link needs its site.
@@ -71,13 +85,13 @@ impl FirstStage {
     }
 
     /// The plan, not yet priced, that takes what is above `threshold` at `point`.
-    pub fn rounded(&self, data: &Data, point: &[f64], threshold: f64) -> Plan {
+    pub fn rounded(&self, data: &Data, point: &[f64], threshold: f64) -> Draft {
         let open: Vec<bool> = self.open.iter().map(|&var| value(point, var) > threshold).collect();
         let early = self.choices.iter().map(|choices| {
             let taken = choices.iter().find(|&&(link, var)| point[var] > threshold && open[data.links[link].facility]);
             taken.map(|&(link, _)| link)
         });
-        Plan { early: early.collect(), open, ..Plan::empty(data) }
+        Draft { early: early.collect(), open, ..Draft::empty(data) }
     }
 }
 

@@ -3,10 +3,12 @@
 use std::collections::HashMap;
 use std::fmt::Display;
 
+use itertools::Itertools;
 use robnet_core::json::{Envelope, is_default};
-use robnet_core::network::NodeRecord;
+use robnet_core::network::{IndexedGraph, NodeRecord};
 use robnet_core::petgraph::graph::{DiGraph, EdgeIndex, IndexType, NodeIndex};
-use robnet_core::{Error, NodeId, check};
+use robnet_core::petgraph::visit::{EdgeRef, NodeRef};
+use robnet_core::{Error, NodeId, Sense, check};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -51,12 +53,20 @@ pub struct Customer {
     /// The price at which a scenario may leave it unserved.
     #[serde(default, skip_serializing_if = "is_default")]
     pub unserved_penalty: Option<f64>,
+    /// What its distances are multiplied by, in an instance whose links come from coordinates. Default: 1.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub demand: Option<f64>,
 }
 
 impl Customer {
     /// This customer with a price for leaving it unserved.
     pub fn with_unserved_penalty(self, penalty: f64) -> Self {
-        Self { unserved_penalty: Some(penalty) }
+        Self { unserved_penalty: Some(penalty), ..self }
+    }
+
+    /// This customer with a weight for [`Instance::from_positions`].
+    pub fn with_demand(self, demand: f64) -> Self {
+        Self { demand: Some(demand), ..self }
     }
 }
 
@@ -133,6 +143,12 @@ impl Ids {
         Ok(Self { list, positions })
     }
 
+    /// The ascending positions of the `ids` in the list `key`.
+    fn find_all(&self, ids: impl IntoIterator<Item = impl Into<NodeId>>, key: &str) -> Result<Vec<usize>, Error> {
+        let found = ids.into_iter().enumerate().map(|(at, id)| self.find(&id.into(), format_args!("{key}[{at}]")));
+        found.process_results(|found| found.sorted_unstable().dedup().collect())
+    }
+
     pub fn find(&self, id: &NodeId, place: impl Display) -> Result<usize, Error> {
         self.positions.get(id).copied().ok_or_else(|| {
             let has_twin = self.positions.keys().any(|known| known.to_string() == id.to_string());
@@ -154,6 +170,19 @@ pub(crate) fn check_costs<const N: usize>(
     costs.into_iter().try_for_each(check)
 }
 
+fn positions<T>(list: &str, records: &[NodeRecord<T>]) -> Result<Vec<[f64; 2]>, Error> {
+    let position = |(at, record): (usize, &NodeRecord<T>)| match record.x.zip(record.y) {
+        Some((x, y)) => {
+            Ok([check::finite(x, format_args!("{list}[{at}].x"))?, check::finite(y, format_args!("{list}[{at}].y"))?])
+        }
+        None => Err(Error::invalid(
+            format_args!("{list}[{at}]"),
+            format_args!("`{}` needs `x` and `y`, since there are no links", record.id),
+        )),
+    };
+    records.iter().enumerate().map(position).collect()
+}
+
 /// Sites, customers, the links between them, and the scenarios.
 ///
 /// Sites and customers have separate ids. Parallel links are fine. Without scenarios every customer is allocated in
@@ -169,6 +198,13 @@ pub struct Instance {
     pub(crate) policy: Policy,
     pub(crate) facility_ids: Ids,
     pub(crate) customer_ids: Ids,
+    /// Empty if no link has an id.
+    pub(crate) link_ids: Vec<Option<NodeId>>,
+    pub(crate) has_links_by_distance: bool,
+    pub(crate) required: Vec<usize>,
+    pub(crate) excluded: Vec<usize>,
+    pub(crate) site_limit: Option<usize>,
+    pub(crate) first_stage_limit: Option<f64>,
 }
 
 impl Instance {
@@ -189,16 +225,59 @@ impl Instance {
     /// neither. Solutions hold the graph's node and edge indices.
     pub fn from_graph<N, E, Ix: IndexType>(
         graph: &DiGraph<N, E, Ix>,
-        mut facility: impl FnMut(NodeIndex<Ix>, &N) -> Option<Facility>,
-        mut customer: impl FnMut(NodeIndex<Ix>, &N) -> Option<Customer>,
-        mut link: impl FnMut(EdgeIndex<Ix>, &E) -> Link,
+        facility: impl FnMut(NodeIndex<Ix>, &N) -> Option<Facility>,
+        customer: impl FnMut(NodeIndex<Ix>, &N) -> Option<Customer>,
+        link: impl FnMut(EdgeIndex<Ix>, &E) -> Link,
     ) -> Result<Self, Error> {
-        let edges = graph.edge_indices().zip(graph.raw_edges());
-        Self::new(
-            graph.node_indices().filter_map(|node| Some((node, facility(node, &graph[node])?))),
-            graph.node_indices().filter_map(|node| Some((node, customer(node, &graph[node])?))),
-            edges.map(|(index, edge)| (edge.source(), edge.target(), link(index, &edge.weight))),
-        )
+        Self::from_petgraph(graph, facility, customer, link)
+    }
+
+    /// Like [`from_graph`](Self::from_graph), for a `Graph` or a `StableGraph`, to which
+    /// [`Solution::node_indices`](crate::Solution::node_indices) and `edge_indices` lead back.
+    pub fn from_petgraph<G: IndexedGraph<Ix>, Ix: IndexType>(
+        graph: G,
+        mut facility: impl FnMut(NodeIndex<Ix>, &G::NodeWeight) -> Option<Facility>,
+        mut customer: impl FnMut(NodeIndex<Ix>, &G::NodeWeight) -> Option<Customer>,
+        mut link: impl FnMut(EdgeIndex<Ix>, &G::EdgeWeight) -> Link,
+    ) -> Result<Self, Error> {
+        let mut instance = Self::new(
+            graph.node_references().filter_map(|node| Some((node.id(), facility(node.id(), node.weight())?))),
+            graph.node_references().filter_map(|node| Some((node.id(), customer(node.id(), node.weight())?))),
+            graph.edge_references().map(|edge| (edge.source(), edge.target(), link(edge.id(), edge.weight()))),
+        )?;
+        if graph.edge_references().enumerate().any(|(position, edge)| edge.id().index() != position) {
+            instance.link_ids = graph.edge_references().map(|edge| Some(edge.id().index().into())).collect();
+        }
+        Ok(instance)
+    }
+
+    /// An instance in which every customer has a link to every site, at their distance times the customer's demand.
+    /// The links are numbered customer by customer.
+    pub fn from_positions<F: Into<NodeId>, C: Into<NodeId>>(
+        facilities: impl IntoIterator<Item = (F, [f64; 2], Facility)>,
+        customers: impl IntoIterator<Item = (C, [f64; 2], Customer)>,
+    ) -> Result<Self, Error> {
+        Self::from_records(
+            facilities.into_iter().map(|(id, [x, y], facility)| NodeRecord::new(id, facility).at(x, y)).collect(),
+            customers.into_iter().map(|(id, [x, y], customer)| NodeRecord::new(id, customer).at(x, y)).collect(),
+            [],
+        )?
+        .linked_by_distance()
+    }
+
+    pub(crate) fn linked_by_distance(mut self) -> Result<Self, Error> {
+        let count = self.facilities.len().saturating_mul(self.customers.len());
+        self.links = Vec::with_capacity(check::count(count, 0, check::MAX_EDGES, "number of links")?);
+        let sites = positions("facilities", &self.facilities)?;
+        for (customer, [x, y]) in positions("customers", &self.customers)?.into_iter().enumerate() {
+            let demand = self.customers[customer].data.demand.unwrap_or(1.0);
+            for (facility, site) in sites.iter().enumerate() {
+                let cost = demand * (x - site[0]).hypot(y - site[1]);
+                check::finite(cost, format_args!("customers[{customer}], its demand times its distance"))?;
+                self.links.push(LinkRecord { customer, facility, data: Link::new(cost) });
+            }
+        }
+        Ok(Self { has_links_by_distance: true, ..self })
     }
 
     pub(crate) fn from_records(
@@ -213,7 +292,11 @@ impl Instance {
             check_costs("facilities", at, costs)?;
         }
         for (at, customer) in customers.iter().enumerate() {
-            check_costs("customers", at, [("unserved_penalty", customer.data.unserved_penalty)])?;
+            check_costs(
+                "customers",
+                at,
+                [("unserved_penalty", customer.data.unserved_penalty), ("demand", customer.data.demand)],
+            )?;
         }
         let record = |(at, (customer, facility, data)): (usize, (NodeId, NodeId, Link))| {
             check::count(at + 1, 0, check::MAX_EDGES, "number of links")?;
@@ -225,7 +308,22 @@ impl Instance {
         };
         let links = links.into_iter().enumerate().map(record).collect::<Result<_, Error>>()?;
         let (scenarios, policy) = (Vec::new(), Policy::default());
-        Ok(Self { name: None, facilities, customers, links, scenarios, policy, facility_ids, customer_ids })
+        Ok(Self {
+            name: None,
+            facilities,
+            customers,
+            links,
+            scenarios,
+            policy,
+            facility_ids,
+            customer_ids,
+            link_ids: Vec::new(),
+            has_links_by_distance: false,
+            required: Vec::new(),
+            excluded: Vec::new(),
+            site_limit: None,
+            first_stage_limit: None,
+        })
     }
 
     /// Replaces the scenarios.
@@ -238,6 +336,64 @@ impl Instance {
     /// Chooses the policy.
     pub fn with_policy(self, policy: Policy) -> Self {
         Self { policy, ..self }
+    }
+
+    /// Sets the sites that the first stage must open and pay for.
+    pub fn with_required_sites(self, ids: impl IntoIterator<Item = impl Into<NodeId>>) -> Result<Self, Error> {
+        Ok(Self { required: self.facility_ids.find_all(ids, "required_sites")?, ..self })
+    }
+
+    /// Sets the sites that no stage may open.
+    pub fn with_excluded_sites(self, ids: impl IntoIterator<Item = impl Into<NodeId>>) -> Result<Self, Error> {
+        Ok(Self { excluded: self.facility_ids.find_all(ids, "excluded_sites")?, ..self })
+    }
+
+    /// Sets the most sites that the first stage may open.
+    pub fn with_site_limit(self, limit: usize) -> Self {
+        Self { site_limit: Some(limit), ..self }
+    }
+
+    /// Sets the most that the first stage may cost.
+    pub fn with_first_stage_limit(self, limit: f64) -> Result<Self, Error> {
+        Ok(Self { first_stage_limit: Some(check::non_negative(limit, "first_stage_limit")?), ..self })
+    }
+
+    /// The ascending positions of the required sites.
+    pub fn required_sites(&self) -> &[usize] {
+        &self.required
+    }
+
+    /// The ascending positions of the excluded sites.
+    pub fn excluded_sites(&self) -> &[usize] {
+        &self.excluded
+    }
+
+    /// The most sites that the first stage may open.
+    pub fn site_limit(&self) -> Option<usize> {
+        self.site_limit
+    }
+
+    /// The most that the first stage may cost.
+    pub fn first_stage_limit(&self) -> Option<f64> {
+        self.first_stage_limit
+    }
+
+    /// The id of the link at position `link`, if it has one.
+    pub fn link_id(&self, link: usize) -> Option<&NodeId> {
+        self.link_ids.get(link)?.as_ref()
+    }
+
+    /// The cost is minimised.
+    pub fn sense(&self) -> Sense {
+        Sense::Minimise
+    }
+
+    pub(crate) fn is_excluded(&self, site: usize) -> bool {
+        self.excluded.binary_search(&site).is_ok()
+    }
+
+    pub(crate) fn most_spent(&self) -> f64 {
+        self.first_stage_limit.map_or(f64::INFINITY, robnet_core::tolerance::most_spent)
     }
 
     /// The sites.

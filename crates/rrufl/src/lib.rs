@@ -27,6 +27,7 @@ mod benders;
 mod compact;
 mod cutting;
 mod data;
+mod draft;
 mod file;
 mod first_stage;
 pub mod generate;
@@ -38,19 +39,22 @@ mod plan;
 mod recovery;
 mod scenario;
 mod solution;
+mod solve;
 
-use robnet_core::{Monitor, Sense};
+use robnet_core::Monitor;
 
 use crate::data::{Data, MOST_MODELLED_LINKS};
 
 pub use instance::{Customer, Facility, Instance, Link, LinkRecord, Policy};
 pub use options::{Method, Options};
+pub use plan::{Plan, price, simulate};
+pub use robnet_core::futures::Futures;
 pub use robnet_core::{
-    CancelFlag, Error, NodeId, Outcome, Progress, ProgressCallback, RunOptions, SolveMethod, Statistics, Status,
+    CancelFlag, Error, NodeId, Outcome, Progress, ProgressCallback, RunOptions, Sense, SolveMethod, Statistics, Status,
     StopReason, petgraph,
 };
 pub use scenario::Scenario;
-pub use solution::{Recovery, Solution, evaluate};
+pub use solution::{Recovery, Solution, evaluate, verify};
 
 /// The value of `problem` in JSON instances and results.
 pub const PROBLEM: &str = "recoverable-facility-location";
@@ -61,25 +65,7 @@ pub const PROBLEM: &str = "recoverable-facility-location";
 /// The error is [`Error::MethodDoesNotFit`] if the instance is beyond the method's size limit.
 pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome<Solution>, Error> {
     let monitor = Monitor::start(&options.run)?;
-    let method = options.method;
-    let data = Data::new(instance, method, options.reductions && method == Method::BranchAndCut)?;
-    if !data.is_feasible() {
-        return Ok(monitor.finish(Outcome::infeasible()));
-    }
-    let start = heuristic::start(&data, &monitor);
-    let found = match method {
-        _ if start.value == 0.0 => Outcome::optimal(start, 0.0),
-        Method::BranchAndCut => cutting::solve(&data, start, options.reductions, &monitor)?,
-        Method::Rounding if data.is_plain => cutting::solve_root(&data, start, &monitor)?,
-        _ if method == Method::Compact || data.is_plain => compact::solve(&data, start, method, &monitor)?,
-        _ => benders::solve(&data, start, method, &monitor)?,
-    };
-    let mut plan = found.solution.ok_or_else(|| Error::SolverFailed("the search lost its solution".to_owned()))?;
-    plan.polish_recoveries(&data, &monitor);
-    let solution = plan.to_solution(&data, instance)?;
-    let objective = solution.first_stage_cost + solution.recovery_cost;
-    let outcome = Outcome::bounded(solution, objective, found.bound.unwrap_or(0.0).max(0.0), Sense::Minimise);
-    Ok(monitor.finish(outcome.with_statistics(found.statistics)))
+    Ok(monitor.conclude(solve::solve(instance, options, &monitor)?))
 }
 
 /// The share of the optimum without recovery that recovery saves, from 0 to 1.
@@ -98,5 +84,8 @@ pub fn gain_of_recovery(instance: &Instance, options: &Options) -> Result<Option
 pub fn compact_mps(instance: &Instance) -> Result<String, Error> {
     let data = Data::new(instance, Method::Compact, false)?;
     data.check_model_size(Method::Compact, MOST_MODELLED_LINKS)?;
+    if let Some(reason) = data.contradiction().filter(|_| !data.required.is_empty()) {
+        return Err(Error::invalid("required_sites", reason));
+    }
     Ok(compact::formulate(&data).0.to_mps("rrufl"))
 }

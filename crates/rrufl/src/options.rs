@@ -3,6 +3,8 @@
 use robnet_core::RunOptions;
 use serde::Deserialize;
 
+use crate::Plan;
+
 robnet_core::methods! {
     /// The solution methods. Each Benders setting adds one device to the one before.
     pub enum Method {
@@ -28,6 +30,9 @@ pub struct Options {
     /// Whether the default method rules out sites and links before its first LP. It changes the time, never the
     /// optimum. Default: true.
     pub reductions: bool,
+    /// A plan to begin from. The result is never worse. Default: none.
+    #[serde(skip)]
+    pub start: Option<Plan>,
     /// Time limit, gap, seed, cancellation and progress.
     #[serde(skip)]
     pub run: RunOptions,
@@ -35,6 +40,6 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { method: Method::default(), reductions: true, run: RunOptions::default() }
+        Self { method: Method::default(), reductions: true, start: None, run: RunOptions::default() }
     }
 }

@@ -4,12 +4,10 @@
 
 use itertools::Itertools;
 use robnet_core::Monitor;
+use robnet_core::tolerance::LEAST_GAIN;
 
 use crate::data::{Case, Data, Demand, Offer};
-use crate::plan::Plan;
-
-/// A move must save this share of the cost, so that rounding errors cannot make the search cycle.
-pub const LEAST_GAIN: f64 = 1e-11;
+use crate::draft::Draft;
 
 pub struct Repair<'a> {
     case: &'a Case,
@@ -35,7 +33,7 @@ pub fn cheapest_open(demand: &Demand, kind: usize, is_open: impl Fn(usize) -> bo
 }
 
 impl<'a> Repair<'a> {
-    pub fn new(data: &'a Data, plan: &Plan, index: usize) -> Self {
+    pub fn new(data: &'a Data, plan: &Draft, index: usize) -> Self {
         let case = &data.cases[index];
         let waiting = case.demands.iter().filter_map(|demand| match plan.early[demand.customer] {
             Some(link) if case.live[link] => None,

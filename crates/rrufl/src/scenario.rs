@@ -14,6 +14,13 @@ use crate::{Instance, LinkRecord};
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Scenario {
+    /// The user's id for it.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub id: Option<NodeId>,
+    /// A name to show for it.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub name: Option<String>,
+
     #[serde(skip_serializing_if = "is_default")]
     customers: Option<Vec<NodeId>>,
     #[serde(skip_serializing_if = "is_default")]

@@ -5,15 +5,16 @@ mod subproblem;
 
 use itertools::Itertools;
 use rand::Rng;
-use robnet_core::engine::{Context, Lp, LpStatus, Model, Problem, Row, Search, Separator, Settings, Var};
+use robnet_core::engine::{Context, Lp, LpStatus, Model, Problem, Row, Separator, Settings, Var};
 use robnet_core::random::{Random, seeded};
+use robnet_core::tolerance::OPTIMALITY;
 use robnet_core::{Error, Monitor, Outcome};
 
 use self::subproblem::{Cut, Subproblem};
 use crate::Method;
 use crate::data::{Data, MOST_MODELLED_LINKS};
+use crate::draft::Draft;
 use crate::first_stage::{FirstStage, value};
-use crate::plan::Plan;
 
 /// The root rounds between two visits to the neighbourhood.
 const NEIGHBOURHOOD_PERIOD: usize = 10;
@@ -43,11 +44,11 @@ struct Benders<'a> {
     history: Vec<(f64, f64)>,
     has_whole_recoveries: bool,
     /// The last integral point whose recoveries were solved exactly.
-    last_solved: Option<Plan>,
+    last_solved: Option<Draft>,
     random: Random,
 }
 
-pub fn solve(data: &Data, start: Plan, method: Method, monitor: &Monitor) -> Result<Outcome<Plan>, Error> {
+pub fn solve(data: &Data, start: Draft, method: Method, monitor: &Monitor) -> Result<Outcome<Draft>, Error> {
     data.check_model_size(method, MOST_MODELLED_LINKS)?;
     let level = match method {
         Method::BendersBasic => Level::Basic,
@@ -89,8 +90,7 @@ pub fn solve(data: &Data, start: Plan, method: Method, monitor: &Monitor) -> Res
     if method == Method::Rounding {
         settings.node_limit = 1;
     }
-    let value = start.value;
-    Ok(Search::new(&model, &settings).start(start, value).run(&mut benders, monitor)?.outcome)
+    Ok(start.search(&model, &settings).run(&mut benders, monitor)?.outcome)
 }
 
 impl<'a> Benders<'a> {
@@ -122,12 +122,12 @@ impl<'a> Benders<'a> {
             let Some(cut) = subproblem.cut(stage, point, lift, monitor)? else { continue };
             let excess = cut.at(point) - point[self.worst];
             self.history[case] = (self.history[case].0 + 1.0, self.history[case].1 + excess);
-            if excess > 1e-9 * point[self.worst] { cuts.push(cut) } else { misses += 1 }
+            if excess > OPTIMALITY * point[self.worst] { cuts.push(cut) } else { misses += 1 }
         }
         Ok(cuts)
     }
 
-    fn separate_l_shaped(&mut self, context: &mut Context<Plan>) -> Result<(), Error> {
+    fn separate_l_shaped(&mut self, context: &mut Context<Draft>) -> Result<(), Error> {
         let cuts = self.violated_cuts(context.point(), context.is_integral())?;
         cuts.iter().for_each(|cut| _ = context.add(cut.row(self.worst)));
         if self.level >= Level::ZeroHalf && self.has_whole_recoveries {
@@ -137,7 +137,7 @@ impl<'a> Benders<'a> {
     }
 
     /// Separates at the LP optima of two local-branching neighbourhoods of the root's point.
-    fn separate_neighbourhood(&mut self, context: &mut Context<Plan>) -> Result<(), Error> {
+    fn separate_neighbourhood(&mut self, context: &mut Context<Draft>) -> Result<(), Error> {
         if context.depth() > 0 || !(context.round() + 1).is_multiple_of(NEIGHBOURHOOD_PERIOD) {
             return Ok(());
         }
@@ -165,7 +165,7 @@ impl<'a> Benders<'a> {
     }
 
     /// The plan of an integral point, with a dearest recovery that cannot be improved.
-    fn solve_recoveries(&mut self, point: &[f64]) -> Result<Plan, Error> {
+    fn solve_recoveries(&mut self, point: &[f64]) -> Result<Draft, Error> {
         let (data, monitor) = (self.data, self.monitor);
         let mut plan = self.stage.rounded(data, point, 0.5);
         if let Some(last) = self.last_solved.as_ref().filter(|last| last.open == plan.open && last.early == plan.early)
@@ -189,7 +189,7 @@ impl<'a> Benders<'a> {
     }
 
     /// The worst cost is that of this point, less that much for every choice on which its dearest recovery depends.
-    fn separate_integer_l_shaped(&mut self, context: &mut Context<Plan>) -> Result<(), Error> {
+    fn separate_integer_l_shaped(&mut self, context: &mut Context<Draft>) -> Result<(), Error> {
         if !context.is_integral() {
             return Ok(());
         }
@@ -203,8 +203,7 @@ impl<'a> Benders<'a> {
             let taken = terms.iter().filter(|term| term.1 > 0.0).count() as f64;
             context.add(Cut { constant: cost * (1.0 - taken), terms }.row(self.worst));
         }
-        let value = plan.value;
-        context.propose(plan, value);
+        plan.propose(context);
         Ok(())
     }
 
@@ -217,7 +216,7 @@ impl<'a> Benders<'a> {
 }
 
 impl Problem for Benders<'_> {
-    type Solution = Plan;
+    type Solution = Draft;
 
     fn separators(&self) -> Vec<Separator<Self>> {
         let mut separators = vec![Separator::required("l_shaped", Self::separate_l_shaped)];
@@ -228,15 +227,17 @@ impl Problem for Benders<'_> {
         separators
     }
 
-    fn solution(&mut self, point: &[f64]) -> Result<Option<(Plan, f64)>, Error> {
-        let plan = self.solve_recoveries(point)?;
-        let value = plan.value;
-        Ok(Some((plan, value)))
+    fn solution(&mut self, point: &[f64]) -> Result<Option<(Draft, f64)>, Error> {
+        Ok(self.solve_recoveries(point)?.valued())
     }
 
-    fn heuristic(&mut self, context: &mut Context<Plan>) -> Result<(), Error> {
+    fn improved(&mut self, plan: &Draft, _: f64) {
+        plan.report(self.data, self.monitor);
+    }
+
+    fn heuristic(&mut self, context: &mut Context<Draft>) -> Result<(), Error> {
         let (data, stage, point) = (self.data, &self.stage, context.point());
-        let mut plan = Plan::empty(data);
+        let mut plan = Draft::empty(data);
         plan.open = Self::draw(&mut self.random, point, &stage.open, &stage.open);
         let selected = Self::draw(&mut self.random, point, &stage.allocated, &stage.links);
         for customer in selected.into_iter().positions(|selected| selected) {
@@ -248,8 +249,7 @@ impl Problem for Benders<'_> {
         }
         plan.price(data);
         plan.improve_dear_recoveries(data, 1.0, self.monitor);
-        let value = plan.value;
-        context.propose(plan, value);
+        plan.propose(context);
         Ok(())
     }
 }

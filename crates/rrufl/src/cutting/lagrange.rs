@@ -4,10 +4,11 @@
 //! reallocation. Any weights and prices give a bound, so they follow averaged subgradients with a falling step.
 
 use itertools::Itertools;
+use robnet_core::tolerance::ACCUMULATED;
 
 use super::Core;
 use crate::data::{Data, LATE, MOVED};
-use crate::plan::Plan;
+use crate::draft::Draft;
 
 /// The first and the last step, as a share of the price that is changed.
 const STEPS: [f64; 2] = [0.08, 0.0005];
@@ -19,8 +20,6 @@ const AVERAGING: f64 = 0.03;
 const WEIGHT_PACE: f64 = 3.0;
 /// A lighter scenario could not come back in time.
 const LEAST_WEIGHT: f64 = 1e-5;
-/// Covers the rounding errors of a bound, as a share of its terms.
-const NOISE: f64 = 1e-12;
 
 /// A multiplier and the direction in which it moves.
 #[derive(Clone, Copy, Default)]
@@ -55,6 +54,8 @@ pub struct Relaxation<'a> {
     layers: Vec<Layer>,
     /// For each customer, the multiplier of "at most one early link".
     tolls: Vec<Moving>,
+    /// The multiplier of the limit on spending.
+    surcharge: Moving,
     link_costs: Vec<f64>,
     /// For each site, its cost if it is closed and if it is open in the first stage.
     site_costs: Vec<[f64; 2]>,
@@ -88,6 +89,7 @@ impl<'a> Relaxation<'a> {
             bound: 0.0,
             layers: layers.collect(),
             tolls: vec![Moving::default(); data.early_links.len()],
+            surcharge: Moving::default(),
             link_costs: vec![0.0; data.links.len()],
             site_costs: vec![[0.0; 2]; sites],
             mean_open: vec![0.0; sites],
@@ -115,9 +117,13 @@ impl<'a> Relaxation<'a> {
         let (data, core) = (self.data, &self.core);
         let mut constant = 0.0;
         let mut allocation_costs = self.tolls.iter().map(|toll| toll.value).collect_vec();
-        let tolls: f64 = allocation_costs.iter().sum();
-        core.early_links.iter().flatten().for_each(|&link| self.link_costs[link] = data.links[link].data.cost);
-        self.site_costs.iter_mut().zip(&data.opening).for_each(|(costs, &opening)| *costs = [0.0, opening]);
+        let mut tolls: f64 = allocation_costs.iter().sum();
+        let markup = 1.0 + self.surcharge.value;
+        if self.surcharge.value > 0.0 {
+            tolls += self.surcharge.value * data.most_spent;
+        }
+        core.early_links.iter().flatten().for_each(|&link| self.link_costs[link] = markup * data.links[link].data.cost);
+        self.site_costs.iter_mut().zip(&data.opening).for_each(|(costs, &opening)| *costs = [0.0, markup * opening]);
         for ((case, layer), late_sites) in data.cases.iter().zip(&mut self.layers).zip(&core.late_sites) {
             let weight = layer.weight.value;
             layer.savings.fill(0.0);
@@ -145,12 +151,22 @@ impl<'a> Relaxation<'a> {
                 self.site_costs[data.links[link].facility][1] += self.link_costs[link].min(0.0);
             }
         }
-        let mut sites = 0.0;
         for (costs, allowed) in self.site_costs.iter_mut().zip(&core.early_states) {
             *costs = [0, 1].map(|state| if allowed[state] { costs[state] } else { f64::INFINITY });
-            sites += costs[0].min(costs[1]);
         }
-        constant - tolls + sites - NOISE * (constant + tolls + sites.abs())
+        tolls += self.charge_for_places();
+        let sites: f64 = self.site_costs.iter().map(|costs| costs[0].min(costs[1])).sum();
+        constant - tolls + sites - ACCUMULATED * (constant + tolls + sites.abs())
+    }
+
+    /// Makes opening so much dearer that no more sites want it than the limit admits. Returns what all places cost.
+    fn charge_for_places(&mut self) -> f64 {
+        let gains = self.site_costs.iter().map(|[closed, open]| closed - open).filter(|&gain| gain > 0.0);
+        let limit = self.data.site_limit.min(self.site_costs.len());
+        let first_refused = gains.sorted_unstable_by(|a, b| b.total_cmp(a)).nth(limit);
+        let Some(charge) = first_refused.filter(|gain| gain.is_finite()) else { return 0.0 };
+        self.site_costs.iter_mut().for_each(|costs| costs[1] += charge);
+        charge * limit as f64
     }
 
     fn advance(&mut self, open: &[bool], step: f64, cutoff: f64) {
@@ -164,6 +180,14 @@ impl<'a> Relaxation<'a> {
             }
         }
         self.mean_open.iter_mut().zip(open).for_each(|(mean, &open)| *mean += AVERAGING * (f64::from(open) - *mean));
+        if data.most_spent.is_finite() {
+            let sites = open.iter().positions(|&open| open).map(|site| data.opening[site]);
+            let spent: f64 =
+                sites.chain(chosen.iter().positions(|&chosen| chosen).map(|link| data.links[link].data.cost)).sum();
+            let excess =
+                self.surcharge.steer((spent - data.most_spent) / spent.max(data.most_spent).max(f64::MIN_POSITIVE));
+            self.surcharge.value = (self.surcharge.value + step * (1.0 + self.surcharge.value) * excess).max(0.0);
+        }
         let mut toll_scales = vec![self.least_scale; self.tolls.len()];
         let mut costs = Vec::new();
         let mut serves = vec![false; open.len()];
@@ -235,14 +259,14 @@ impl<'a> Relaxation<'a> {
     }
 
     /// The sites whose share of the recent solutions is above `threshold`.
-    pub fn rounded(&self, threshold: f64) -> Plan {
+    pub fn rounded(&self, threshold: f64) -> Draft {
         let late = |layer: &Layer| {
             layer.mean_late.iter().zip(&self.mean_open).positions(|(late, open)| late + open > threshold).collect()
         };
-        Plan {
+        Draft {
             open: self.mean_open.iter().map(|&share| share > threshold).collect(),
             late: self.layers.iter().map(late).collect(),
-            ..Plan::empty(self.data)
+            ..Draft::empty(self.data)
         }
     }
 

@@ -4,20 +4,19 @@ use itertools::Itertools;
 use rand::Rng;
 use robnet_core::engine::{Context, Model, Problem, Row, Separator, Var};
 use robnet_core::random::{Random, seeded};
+use robnet_core::tolerance::SUPPORT;
 use robnet_core::{Error, Monitor};
 
 use super::Core;
 use super::lagrange::Relaxation;
 use super::transport::Transport;
 use crate::data::{Data, LATE, MOVED};
+use crate::draft::Draft;
 use crate::first_stage::{FirstStage, minimise_worst, term, value};
 use crate::heuristic::{flip_sites, settle};
-use crate::plan::Plan;
 
 /// The most scenarios to get cuts in one round, the dearest first.
 const SCENARIOS_PER_ROUND: usize = 12;
-/// Less than this counts as closed.
-const SUPPORT: f64 = 1e-9;
 
 pub struct Master<'a> {
     data: &'a Data<'a>,
@@ -43,7 +42,7 @@ struct Pricing {
 }
 
 impl<'a> Master<'a> {
-    pub fn new(data: &'a Data, core: &'a Core, start: &Plan, monitor: &'a Monitor) -> (Model, Self) {
+    pub fn new(data: &'a Data, core: &'a Core, start: &Draft, monitor: &'a Monitor) -> (Model, Self) {
         let mut model = Model::new();
         let stage = FirstStage::new(&mut model, data, |site| core.early_states[site][1], &core.early_links);
         stage.branch_on_sums(&mut model);
@@ -139,7 +138,7 @@ impl<'a> Master<'a> {
         Pricing { cost, demands }
     }
 
-    fn separate(&mut self, context: &mut Context<Plan>) -> Result<(), Error> {
+    fn separate(&mut self, context: &mut Context<Draft>) -> Result<(), Error> {
         let point = context.point();
         let in_use = |choices: &Vec<(usize, Var)>| {
             choices.iter().map(|&(link, var)| (link, point[var])).filter(|(_, share)| *share > SUPPORT).collect_vec()
@@ -181,9 +180,9 @@ impl<'a> Master<'a> {
     }
 
     /// The priced plan nearest to `point`. Each scenario takes the better of its rounded and its known sites.
-    fn rounded(&self, point: &[f64], threshold: f64) -> Plan {
+    fn rounded(&self, point: &[f64], threshold: f64) -> Draft {
         let mut plan = self.stage.rounded(self.data, point, threshold);
-        let mut known = Plan { late: self.known_late.clone(), ..plan.clone() };
+        let mut known = Draft { late: self.known_late.clone(), ..plan.clone() };
         for (sites, vars) in plan.late.iter_mut().zip(&self.late) {
             let shares =
                 vars.iter().zip(&self.stage.open).map(|(&late, &open)| value(point, late) + value(point, open));
@@ -204,19 +203,21 @@ impl<'a> Master<'a> {
 }
 
 impl Problem for Master<'_> {
-    type Solution = Plan;
+    type Solution = Draft;
 
     fn separators(&self) -> Vec<Separator<Self>> {
         vec![Separator::required("customer", Self::separate)]
     }
 
-    fn solution(&mut self, point: &[f64]) -> Result<Option<(Plan, f64)>, Error> {
-        let plan = self.rounded(point, 0.5);
-        let value = plan.value;
-        Ok(Some((plan, value)))
+    fn solution(&mut self, point: &[f64]) -> Result<Option<(Draft, f64)>, Error> {
+        Ok(self.rounded(point, 0.5).valued())
     }
 
-    fn heuristic(&mut self, context: &mut Context<Plan>) -> Result<(), Error> {
+    fn improved(&mut self, plan: &Draft, _: f64) {
+        plan.report(self.data, self.monitor);
+    }
+
+    fn heuristic(&mut self, context: &mut Context<Draft>) -> Result<(), Error> {
         let (data, candidates) = (self.data, &self.core.early_links);
         let threshold = if context.nodes().is_multiple_of(2) { 0.5 } else { self.random.random_range(0.1..0.7) };
         let mut plan = settle(data, self.rounded(context.point(), threshold), candidates, self.monitor);
@@ -225,8 +226,7 @@ impl Problem for Master<'_> {
             plan = flip_sites(data, plan, &in_use, candidates, self.monitor);
         }
         self.known_late.clone_from(&plan.late);
-        let value = plan.value;
-        context.propose(plan, value);
+        plan.propose(context);
         Ok(())
     }
 }

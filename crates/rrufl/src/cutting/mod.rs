@@ -7,16 +7,16 @@ mod master;
 mod transport;
 
 use rand::Rng;
-use robnet_core::engine::{Search, Settings};
+use robnet_core::engine::Settings;
 use robnet_core::lattice::Lattice;
 use robnet_core::random::seeded;
-use robnet_core::{Error, Monitor, Outcome, Sense};
+use robnet_core::{Error, Monitor, Outcome};
 
 use self::lagrange::Relaxation;
 use self::master::Master;
 use crate::data::Data;
+use crate::draft::Draft;
 use crate::heuristic::{flip_sites, settle};
-use crate::plan::Plan;
 
 const ITERATIONS: usize = 1200;
 /// The iterations between two roundings.
@@ -34,7 +34,12 @@ struct Core {
 impl Core {
     fn whole(data: &Data) -> Self {
         Self {
-            early_states: data.opening.iter().map(|cost| [true, cost.is_finite()]).collect(),
+            early_states: data
+                .opening
+                .iter()
+                .enumerate()
+                .map(|(site, cost)| [data.required.binary_search(&site).is_err(), cost.is_finite()])
+                .collect(),
             early_links: data.early_links.clone(),
             late_sites: data
                 .cases
@@ -45,8 +50,8 @@ impl Core {
     }
 }
 
-pub fn solve(data: &Data, mut best: Plan, reduce: bool, monitor: &Monitor) -> Result<Outcome<Plan>, Error> {
-    if !reduce {
+pub fn solve(data: &Data, mut best: Draft, reduce: bool, monitor: &Monitor) -> Result<Outcome<Draft>, Error> {
+    if !reduce || best.value.is_infinite() {
         return search(data, &Core::whole(data), best, None, Settings::default(), monitor);
     }
     let lattice = Lattice::new(0.0, [data.unit]);
@@ -68,15 +73,20 @@ pub fn solve(data: &Data, mut best: Plan, reduce: bool, monitor: &Monitor) -> Re
             }
             if plan.value < best.value {
                 best = plan;
+                best.report(data, monitor);
             }
         }
         bound = lattice.round_up(relaxation.bound).min(best.value);
         monitor.report(best.value, bound);
         if bound >= best.value || monitor.should_stop() || monitor.gap_reached(best.value, bound) {
-            let value = best.value;
-            return Ok(Outcome::bounded(best, value, bound, Sense::Minimise));
+            return Ok(best.bounded(bound));
         }
     }
+    let early_sites = relaxation.core.early_states.iter().filter(|states| states[1]).count();
+    log::info!(
+        "the Lagrangian bound leaves {early_sites} sites and {} links to the first stage",
+        relaxation.core.early_links.iter().map(Vec::len).sum::<usize>()
+    );
     let mut settings = Settings::default();
     settings.lower_bound = bound;
     let mut outcome = search(data, &relaxation.core, best, Some(&relaxation), settings, monitor)?;
@@ -85,7 +95,7 @@ pub fn solve(data: &Data, mut best: Plan, reduce: bool, monitor: &Monitor) -> Re
 }
 
 /// Rounds the LP points of the root, and does not branch.
-pub fn solve_root(data: &Data, start: Plan, monitor: &Monitor) -> Result<Outcome<Plan>, Error> {
+pub fn solve_root(data: &Data, start: Draft, monitor: &Monitor) -> Result<Outcome<Draft>, Error> {
     let mut settings = Settings::default();
     settings.node_limit = 1;
     search(data, &Core::whole(data), start, None, settings, monitor)
@@ -94,15 +104,14 @@ pub fn solve_root(data: &Data, start: Plan, monitor: &Monitor) -> Result<Outcome
 fn search(
     data: &Data,
     core: &Core,
-    start: Plan,
+    start: Draft,
     relaxation: Option<&Relaxation>,
     mut settings: Settings,
     monitor: &Monitor,
-) -> Result<Outcome<Plan>, Error> {
+) -> Result<Outcome<Draft>, Error> {
     let (model, mut master) = Master::new(data, core, &start, monitor);
     settings.objective_step = data.objective_step();
     settings.cuts_per_round = 5000;
     let cuts = relaxation.map(|relaxation| master.seed_cuts(relaxation)).unwrap_or_default();
-    let value = start.value;
-    Ok(Search::new(&model, &settings).start(start, value).cuts(cuts).run(&mut master, monitor)?.outcome)
+    Ok(start.search(&model, &settings).cuts(cuts).run(&mut master, monitor)?.outcome)
 }

@@ -4,7 +4,7 @@ use crate::data::{LATE, MOVED};
 
 /// Extra room on every link. It makes the prices those of the last unit served rather than of the next one, which
 /// gives sparser cuts.
-const SLACK: f64 = 1e-7;
+const SLACK: f64 = robnet_core::tolerance::ROW_SLACK;
 
 struct Outlet {
     price: [f64; 2],

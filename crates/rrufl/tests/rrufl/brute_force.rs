@@ -1,8 +1,7 @@
 //! Tiny random instances, and their optima by enumeration.
 
 use itertools::Itertools;
-use rand::Rng;
-use robnet_core::random::seeded;
+use robnet_trials::{Dice, Twist};
 use rrufl::{Customer, Facility, Instance, Link, Policy, Scenario};
 
 struct Future {
@@ -21,30 +20,68 @@ pub struct Tiny {
     links: Vec<(usize, usize, f64)>,
     futures: Vec<Future>,
     recovers: bool,
+    required: Vec<usize>,
+    excluded: Vec<usize>,
+    site_limit: Option<usize>,
+    first_stage_limit: Option<f64>,
 }
 
 impl Tiny {
     /// Ties, zeros, parallel links and unreachable customers are common.
-    pub fn draw(seed: u64) -> Self {
-        let random = &mut seeded(seed);
-        let (sites, customers) = (random.random_range(1..=4), random.random_range(1..=4));
-        let scale = [1.0, 1.0, 0.37, 1e-9 / 3.0, 1e11][seed as usize % 5];
-        let (most, costs) = (random.random_range(2..30), &mut seeded(!seed));
-        let mut cost = |factor: u32| f64::from(costs.random_range(0..=factor * most)) * scale;
-        let links = (0..customers * random.random_range(2..=4))
-            .map(|at| (at % customers, random.random_range(0..sites), cost(1)));
-        let links = links.collect_vec();
-        let futures = (0..random.random_range(0..=4)).map(|_| Future {
-            appears: (0..customers).map(|_| random.random_bool(0.8)).collect(),
-            usable: (0..sites).map(|_| random.random_bool(0.85)).collect(),
-            failed: links.iter().map(|_| random.random_bool(0.1)).collect(),
-            sites: (0..sites).map(|_| [cost(3), cost(1)]).collect(),
-            links: links.iter().map(|_| [cost(3), cost(3)]).collect(),
+    pub fn draw(dice: &mut Dice) -> Self {
+        let (mut sites, mut customers) = (dice.within(1..=4), dice.within(1..=3));
+        let mut opening = (0..sites).map(|_| dice.cost(9)).collect_vec();
+        let mut unserved =
+            (0..customers).map(|_| if dice.one_in(3) { dice.cost(40) } else { f64::INFINITY }).collect_vec();
+        let mut links = (0..customers * dice.within(2..=4))
+            .map(|at| (at % customers, dice.below(sites), dice.cost(9)))
+            .collect_vec();
+        let (mut dear_site, mut dear_link) = (None, None);
+        match dice.twist {
+            Twist::TooDear(huge) => {
+                dear_link = Some(links.len());
+                links.push((0, dice.below(sites), huge));
+            }
+            Twist::LooseBound(huge) => unserved[0] = huge,
+            Twist::HugePart(huge) => {
+                dear_site = Some(sites);
+                opening.push(huge);
+                unserved.push(f64::INFINITY);
+                links.push((customers, sites, 1.0));
+                (sites, customers) = (sites + 1, customers + 1);
+            }
+            _ => {}
+        }
+        let futures = (0..dice.below(4))
+            .map(|_| Future {
+                appears: (0..customers).map(|_| !dice.one_in(5)).collect(),
+                usable: (0..sites).map(|site| !dice.one_in(6) || dear_site == Some(site)).collect(),
+                failed: links.iter().map(|_| dice.one_in(12)).collect(),
+                sites: (0..sites)
+                    .map(|site| [if dear_site == Some(site) { opening[site] } else { dice.cost(27) }, dice.cost(9)])
+                    .collect(),
+                links: (0..links.len())
+                    .map(|link| [(); 2].map(|()| if dear_link == Some(link) { links[link].2 } else { dice.cost(27) }))
+                    .collect(),
+            })
+            .collect();
+        let [required, excluded] = [(); 2].map(|()| if dice.one_in(2) { dice.few(sites) } else { Vec::new() });
+        let site_limit = dice.one_in(3).then(|| dice.below(4));
+        let first_stage_limit = dice.one_in(3).then(|| match dice.twist {
+            Twist::LooseBound(huge) => huge,
+            _ => dice.cost(15) + dice.cost(15),
         });
-        let futures = futures.collect();
-        let opening = (0..sites).map(|_| cost(1)).collect();
-        let unserved = (0..customers).map(|_| if random.random_bool(0.3) { cost(4) } else { f64::INFINITY }).collect();
-        Self { opening, unserved, links, futures, recovers: random.random_bool(0.75) }
+        Self {
+            opening,
+            unserved,
+            links,
+            futures,
+            recovers: !dice.one_in(4),
+            required,
+            excluded,
+            site_limit,
+            first_stage_limit,
+        }
     }
 
     pub fn instance(&self) -> Instance {
@@ -70,13 +107,27 @@ impl Tiny {
             self.links.iter().map(|&(customer, site, cost)| (customer, site, Link::new(cost))),
         );
         let policy = if self.recovers { Policy::Recoverable } else { Policy::NoRecovery };
-        instance.unwrap().with_scenarios(self.futures.iter().map(scenario)).unwrap().with_policy(policy)
+        let mut instance =
+            instance.unwrap().with_scenarios(self.futures.iter().map(scenario)).unwrap().with_policy(policy);
+        instance = instance
+            .with_required_sites(self.required.clone())
+            .unwrap()
+            .with_excluded_sites(self.excluded.clone())
+            .unwrap();
+        instance = self.site_limit.into_iter().fold(instance, Instance::with_site_limit);
+        self.first_stage_limit.into_iter().try_fold(instance, Instance::with_first_stage_limit).unwrap()
     }
 
-    /// Infinite if there is no solution.
-    pub fn optimum(&self) -> f64 {
-        let mut best = f64::INFINITY;
-        for open in 0..1 << self.opening.len() {
+    /// Every first stage that has a recovery in each scenario: its sites, its links, and its value.
+    pub fn plans(&self) -> Vec<(Vec<usize>, Vec<usize>, f64)> {
+        let mut plans = Vec::new();
+        for open in self.site_sets() {
+            let sites = (0..self.opening.len()).filter(|site| open >> site & 1 == 1).collect_vec();
+            if self.required.iter().any(|site| !sites.contains(site))
+                || self.site_limit.is_some_and(|most| sites.len() > most)
+            {
+                continue;
+            }
             let choices = (0..self.unserved.len()).map(|customer| {
                 let links = self.links.iter().positions(|link| link.0 == customer && open >> link.1 & 1 == 1);
                 let links = links.map(Some).filter(|_| self.recovers || self.futures.is_empty());
@@ -85,10 +136,17 @@ impl Tiny {
             for early in choices.multi_cartesian_product() {
                 let links: f64 = early.iter().flatten().map(|&link| self.links[link].2).sum();
                 let worst = self.futures.iter().map(|future| self.recovery(future, open, &early)).fold(0.0, f64::max);
-                best = best.min(self.sum_over(open, |site| self.opening[site]) + links + worst);
+                let spent = self.sum_over(open, |site| self.opening[site]) + links;
+                if worst.is_finite() && self.first_stage_limit.is_none_or(|limit| spent <= limit * (1.0 + 1e-12)) {
+                    plans.push((sites.clone(), early.into_iter().flatten().collect(), spent + worst));
+                }
             }
         }
-        best
+        plans
+    }
+
+    fn site_sets(&self) -> impl Iterator<Item = u32> {
+        (0..1 << self.opening.len()).filter(|set| self.excluded.iter().all(|site| set >> site & 1 == 0))
     }
 
     fn sum_over(&self, sites: u32, cost: impl Fn(usize) -> f64) -> f64 {
@@ -109,7 +167,7 @@ impl Tiny {
                 (0..early.len()).filter(|&customer| future.appears[customer] && !early[customer].is_some_and(is_live));
             self.sum_over(late, |site| future.sites[site][0]) + waiting.map(serve).sum::<f64>()
         };
-        let late_sets = 0..if self.recovers { 1 << self.opening.len() } else { 1 };
+        let late_sets = self.site_sets().filter(|&set| self.recovers || set == 0);
         let penalties = self.sum_over(open, |site| if future.usable[site] { 0.0 } else { future.sites[site][1] });
         penalties + late_sets.map(cost_with).fold(f64::INFINITY, f64::min)
     }

@@ -2,12 +2,11 @@ use approx::relative_eq;
 use rrufl::generate::{Disaster, Transport};
 use rrufl::{Instance, Method, Options, Outcome, Policy, Solution, Status};
 
-use crate::brute_force::Tiny;
 use crate::{cases, exact_methods, figure, solve_with};
 
 fn assert_optimum(outcome: &Outcome<Solution>, optimum: f64, what: &str) {
     let found = outcome.objective.unwrap_or(f64::INFINITY);
-    assert!(relative_eq!(found, optimum, max_relative = 1e-7, epsilon = 0.0), "{what}: {found}, not {optimum}");
+    assert!(relative_eq!(found, optimum, max_relative = 1e-9, epsilon = 0.0), "{what}: {found}, not {optimum}");
     assert_eq!(outcome.status, if optimum.is_finite() { Status::Optimal } else { Status::Infeasible }, "{what}");
 }
 
@@ -20,22 +19,6 @@ fn every_exact_method_finds_the_known_optima() {
             let optimum = case["objective"].as_f64().unwrap_or(f64::INFINITY);
             assert_optimum(&outcome, optimum, &format!("{} by {method}", case["name"]));
         }
-    }
-}
-
-#[test]
-fn optima_match_enumeration() {
-    for seed in 0..400 {
-        let tiny = Tiny::draw(seed);
-        let (instance, optimum) = (tiny.instance(), tiny.optimum());
-        let methods = exact_methods().filter(|&method| method != Method::Compact || seed < 40);
-        for (method, reductions) in methods.map(|method| (method, true)).chain([(Method::default(), false)]) {
-            let outcome = solve_with(&instance, |options| (options.method, options.reductions) = (method, reductions));
-            assert_optimum(&outcome, optimum, &format!("seed {seed} by {method}, reductions {reductions}"));
-        }
-        let rounded = solve_with(&instance, |options| options.method = Method::Rounding);
-        assert!(rounded.bound.unwrap_or(0.0) <= optimum * (1.0 + 1e-9), "seed {seed}");
-        assert_eq!(rounded.solution.is_some(), optimum.is_finite(), "seed {seed}");
     }
 }
 

@@ -4,6 +4,7 @@ mod brute_force;
 mod exactness;
 mod input;
 mod limits;
+mod properties;
 
 use rrufl::{Instance, Method, Options, Outcome, Solution, SolveMethod};
 
@@ -12,7 +13,7 @@ fn solve_with(instance: &Instance, configure: impl FnOnce(&mut Options)) -> Outc
     let mut options = Options::default();
     configure(&mut options);
     let outcome = rrufl::solve(instance, &options).unwrap();
-    assert_eq!(outcome.solution.as_ref().map(|plan| rrufl::evaluate(instance, plan).unwrap()), outcome.objective);
+    assert_eq!(outcome.solution.as_ref().map(|plan| rrufl::verify(instance, plan).unwrap()), outcome.objective);
     outcome
 }
 
