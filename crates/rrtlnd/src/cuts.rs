@@ -3,6 +3,7 @@
 use itertools::Itertools;
 use robnet_core::Monitor;
 use robnet_core::graph::MaxFlow;
+use robnet_core::tolerance::SUPPORT;
 
 use crate::domain::Domain;
 use crate::rooted::{PRIMARY, Rooted, SCENARIOS, TREE};
@@ -21,6 +22,11 @@ impl Cut {
     pub fn degree(rooted: &Rooted, domain: &Domain, node: usize) -> Self {
         let minus = rooted.arcs_into(node).filter(|&arc| domain.admits(arc, TREE)).map(|arc| arc as u32).collect();
         Self { layer: TREE, plus: Vec::new(), minus, least: -1 }
+    }
+
+    /// Each required edge is built.
+    pub fn of_required_edges(rooted: &Rooted) -> impl Iterator<Item = Self> {
+        rooted.required.iter().map(|arcs| Self { layer: TREE, plus: arcs.clone(), minus: Vec::new(), least: 1 })
     }
 
     pub fn terms(&self) -> impl Iterator<Item = (usize, f64)> {
@@ -112,7 +118,7 @@ impl CutFinder {
             }
             let mut sent = self.flow.solve(rooted.root, sink, demand);
             for _ in 0..effort.nesting {
-                if sent >= demand * (1.0 - 1e-9) {
+                if sent >= demand * (1.0 - SUPPORT) {
                     break;
                 }
                 let mut crossing = Vec::new();

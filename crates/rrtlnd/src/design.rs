@@ -1,5 +1,7 @@
 //! A solution in the form that the search works on.
 
+use robnet_core::engine::Context;
+
 use crate::rooted::Rooted;
 
 #[derive(Debug, Clone)]
@@ -8,6 +10,7 @@ pub struct Design {
     pub parent: Vec<Option<usize>>,
     /// The paths to these nodes are primary.
     pub anchors: Vec<usize>,
+    /// Infinite if it lacks a required edge or breaks the limit.
     pub value: f64,
 }
 
@@ -32,6 +35,18 @@ impl Design {
             }
         }
         Self::new(rooted, parent, anchors)
+    }
+
+    /// This design with its value, unless that is infinite.
+    pub fn valued(self) -> Option<(Self, f64)> {
+        let value = self.value;
+        value.is_finite().then_some((self, value))
+    }
+
+    pub fn propose(self, context: &mut Context<Self>) {
+        if let Some((design, value)) = self.valued() {
+            context.propose(design, value);
+        }
     }
 
     /// The arcs on the paths to `nodes`.
@@ -66,6 +81,10 @@ impl<'a> Pricer<'a> {
     /// The value, or a part of it that reaches `limit`.
     pub fn price(&mut self, parent: &[Option<usize>], anchors: &[usize], limit: f64) -> f64 {
         let rooted = self.rooted;
+        let is_built = |&arc: &u32| parent[rooted.arcs[arc as usize].head] == Some(arc as usize);
+        if !rooted.required.iter().all(|arcs| arcs.iter().any(is_built)) {
+            return f64::INFINITY;
+        }
         let mut first_stage = self.climb(parent, &rooted.customers, u64::MAX, |arc| rooted.arcs[arc].secondary);
         let tree = self.climb;
         for mut node in anchors.iter().copied() {
@@ -76,7 +95,7 @@ impl<'a> Pricer<'a> {
             }
         }
         self.climb += 1;
-        let mut value = first_stage;
+        let mut value = if first_stage > rooted.most_spent { f64::INFINITY } else { first_stage };
         for (scenario, nodes) in rooted.scenarios.iter().enumerate() {
             if value >= limit {
                 break;

@@ -20,6 +20,15 @@ pub(crate) struct File {
     nodes: Vec<NodeRecord<Node>>,
     edges: Vec<EdgeRecord<Edge>>,
     scenarios: Vec<Scenario>,
+    /// Edges that the tree must have, in either technology.
+    #[serde(skip_serializing_if = "is_default")]
+    required_edges: Vec<NodeId>,
+    /// Edges that it may not have.
+    #[serde(skip_serializing_if = "is_default")]
+    excluded_edges: Vec<NodeId>,
+    /// The most that building the tree may cost.
+    #[serde(skip_serializing_if = "is_default")]
+    first_stage_limit: Option<f64>,
 }
 
 impl InstanceFile for File {
@@ -44,7 +53,13 @@ impl TryFrom<Envelope<File>> for Instance {
         if let Some(customers) = file.customers {
             instance = instance.with_customers(customers)?;
         }
-        instance.with_scenarios(file.scenarios)
+        if let Some(limit) = file.first_stage_limit {
+            instance = instance.with_first_stage_limit(limit)?;
+        }
+        instance
+            .with_required_edges(file.required_edges)?
+            .with_excluded_edges(file.excluded_edges)?
+            .with_scenarios(file.scenarios)
     }
 }
 
@@ -58,6 +73,9 @@ impl From<Instance> for Envelope<File> {
             customers: instance.is_customer.contains(&false).then(|| instance.customers().map(id).collect()),
             nodes: network.nodes().to_vec(),
             edges: network.edge_records(),
+            required_edges: instance.required.iter().map(|&edge| network.edge_reference(edge)).collect(),
+            excluded_edges: instance.excluded.iter().map(|&edge| network.edge_reference(edge)).collect(),
+            first_stage_limit: instance.first_stage_limit,
             scenarios: instance.scenarios,
         };
         Self::new(instance.name, file)

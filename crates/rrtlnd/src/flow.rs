@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 use robnet_core::engine::{Model, Row, Settings};
-use robnet_core::{Error, Monitor, Outcome, Status};
+use robnet_core::{Error, Monitor, Outcome};
 
 use crate::cutting::Formulation;
 use crate::design::Design;
@@ -56,9 +56,15 @@ fn formulate<'a>(rooted: &'a Rooted, domain: &'a Domain) -> Result<(Model, Formu
 /// One model for the whole instance, even if its root is free.
 pub fn whole_model(instance: &Instance) -> Result<Model, Error> {
     check_size(instance, Method::Flow)?;
+    crate::job::roots_and_floor(instance).map(drop).or_else(|reason| {
+        if instance.required.is_empty() { Ok(()) } else { Err(Error::invalid("required_edges", reason)) }
+    })?;
     let rooted = Rooted::new(instance, instance.root(), false);
     let domain = Domain::whole(&rooted);
     let (mut model, formulation) = formulate(&rooted, &domain)?;
+    if instance.spends_at_once() && instance.first_stage_limit.is_some() {
+        model.add_row(Row::at_most(model.vars().map(|var| (var, model.cost(var))), instance.most_spent()));
+    }
     if instance.root().is_none() {
         model.add_row(Row::equal(rooted.arcs_from(rooted.root).flat_map(|arc| formulation.terms(arc, TREE, 1.0)), 1.0));
     }
@@ -68,12 +74,7 @@ pub fn whole_model(instance: &Instance) -> Result<Model, Error> {
 pub fn solve(rooted: &Rooted, settings: &Settings, monitor: &Monitor) -> Result<Outcome<Design>, Error> {
     let domain = Domain::whole(rooted);
     let (model, formulation) = formulate(rooted, &domain)?;
-    let mut outcome = model.solve_with_cbc(settings, monitor)?.map(|point| formulation.design(&point));
-    if let (Status::Optimal, Some(design), Some(bound)) = (outcome.status, &outcome.solution, outcome.bound) {
-        // The point's own value is only as exact as its continuous variables.
-        outcome.bound = Some(if design.value <= bound * (1.0 + 1e-6) { design.value } else { bound });
-    }
-    Ok(outcome)
+    Ok(model.solve_with_cbc(settings, monitor)?.map(|point| formulation.design(&point)))
 }
 
 #[cfg(test)]

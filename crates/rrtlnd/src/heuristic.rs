@@ -5,13 +5,18 @@ use std::collections::BinaryHeap;
 
 use itertools::Itertools;
 use robnet_core::Monitor;
+use robnet_core::graph::UnionFind;
+use robnet_core::tolerance::LEAST_GAIN;
 
 use crate::design::{Design, Pricer};
 use crate::rooted::Rooted;
-use crate::trunk::{LEAST_GAIN, Trunk};
+use crate::trunk::Trunk;
 
 /// An exchange turns round at most this many arcs.
 const MOST_REVERSED: usize = 3;
+
+/// The share of its cost that a wholly used arc keeps, so that the cheaper of two such arcs wins.
+const LEAST_DISCOUNTED: f64 = 1e-3;
 
 /// A tree that grows from the root by shortest paths (Takahashi and Matsuyama).
 struct Growth<'a> {
@@ -24,6 +29,24 @@ impl<'a> Growth<'a> {
     fn new(rooted: &'a Rooted) -> Self {
         let in_tree = (0..rooted.node_count()).map(|node| node == rooted.root).collect();
         Self { rooted, parent: vec![None; rooted.node_count()], in_tree }
+    }
+
+    /// The arc into each node, after the required edges have displaced the dearest ones with which they form cycles.
+    fn into_parents(self) -> Vec<Option<usize>> {
+        let (rooted, arcs) = (self.rooted, &self.rooted.arcs);
+        if rooted.required.is_empty() {
+            return self.parent;
+        }
+        let own = self.parent.into_iter().flatten().sorted_by(|&a, &b| arcs[a].secondary.total_cmp(&arcs[b].secondary));
+        let mut parts = UnionFind::new(rooted.node_count());
+        let kept = rooted
+            .required
+            .iter()
+            .map(|arcs| arcs[0] as usize)
+            .chain(own)
+            .filter(|&arc| parts.union(arcs[arc].tail, arcs[arc].head));
+        let edges = kept.map(|arc| arcs[arc].edge).sorted_unstable().collect_vec();
+        Design::from_arcs(rooted, |arc| edges.binary_search(&arcs[arc].edge).is_ok(), |_| false).parent
     }
 
     /// Connects the nearest of `targets` until none is left. All other nodes get their shortest path to the tree.
@@ -49,7 +72,8 @@ impl<'a> Growth<'a> {
                 continue;
             }
             for arc in self.rooted.arcs_from(node) {
-                let (head, through) = (arcs[arc].head, distance[node] + length(arc).max(0.0));
+                let (head, through) =
+                    (arcs[arc].head, distance[node] + if arcs[arc].is_required { 0.0 } else { length(arc).max(0.0) });
                 if through < distance[head] {
                     (distance[head], self.parent[head]) = (through, Some(arc));
                     queue.push(Reverse((through.to_bits(), head)));
@@ -63,7 +87,7 @@ impl<'a> Growth<'a> {
 pub fn guide_tree(rooted: &Rooted, share: impl Fn(usize) -> f64) -> Design {
     let mut growth = Growth::new(rooted);
     growth.connect(&rooted.customers, |arc| rooted.arcs[arc].secondary * (1.0 - share(arc)));
-    Design::new(rooted, growth.parent, Vec::new())
+    Design::new(rooted, growth.into_parents(), Vec::new())
 }
 
 /// A design near a fractional one, which has the shares `built` and `primary` of each arc. It connects the nodes that
@@ -75,7 +99,7 @@ pub fn round(
     monitor: &Monitor,
 ) -> Design {
     let mut growth = Growth::new(rooted);
-    let discount = |share: f64| (1.0 - share).max(0.0) + 1e-3;
+    let discount = |share: f64| (1.0 - share).max(0.0) + LEAST_DISCOUNTED;
     let is_anchor = |&node: &usize| rooted.arcs_into(node).map(&primary).sum::<f64>() > 0.5;
     let anchors = (0..rooted.node_count()).filter(is_anchor).collect_vec();
     let upgraded = |arc: usize| {
@@ -87,7 +111,7 @@ pub fn round(
     }
     growth.connect(rooted.scenarios.iter().flatten(), |arc| upgraded(arc) * discount(built(arc)));
     growth.connect(&rooted.customers, |arc| rooted.arcs[arc].secondary * discount(built(arc)));
-    Trunk::new(rooted, &Design::new(rooted, growth.parent, anchors)).improved(monitor)
+    Trunk::new(rooted, &Design::new(rooted, growth.into_parents(), anchors)).improved(monitor)
 }
 
 /// Improves the tree with the `usable` arcs and the primary part in turn, for as long as that helps.

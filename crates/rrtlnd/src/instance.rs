@@ -1,9 +1,10 @@
 //! The validated data of a problem.
 
+use itertools::Itertools;
 use robnet_core::json::{Envelope, is_default};
-use robnet_core::network::{EdgeRecord, Network};
-use robnet_core::petgraph::graph::{EdgeIndex, IndexType, UnGraph};
-use robnet_core::{Error, NodeId, check};
+use robnet_core::network::{EdgeRecord, IndexedGraph, Network};
+use robnet_core::petgraph::graph::{EdgeIndex, IndexType, NodeIndex, UnGraph};
+use robnet_core::{Error, NodeId, Sense, check};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -48,6 +49,13 @@ impl Edge {
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Scenario {
+    /// The user's id for it.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub id: Option<NodeId>,
+    /// A name to show for it.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub name: Option<String>,
+
     /// The customers that need primary service.
     pub primary: Vec<NodeId>,
     /// The cost of a late upgrade of each edge, in place of the edges' own.
@@ -58,7 +66,7 @@ pub struct Scenario {
 impl Scenario {
     /// The scenario in which `primary` need primary service.
     pub fn new(primary: impl IntoIterator<Item = impl Into<NodeId>>) -> Self {
-        Self { primary: primary.into_iter().map(Into::into).collect(), recovery_costs: None }
+        Self { id: None, name: None, primary: primary.into_iter().map(Into::into).collect(), recovery_costs: None }
     }
 
     /// This scenario with its own recovery cost for each edge.
@@ -95,6 +103,9 @@ pub struct Instance {
     /// The primary nodes of each scenario, by ascending position.
     pub(crate) primary: Vec<Vec<usize>>,
     pub(crate) policy: Policy,
+    pub(crate) required: Vec<usize>,
+    pub(crate) excluded: Vec<usize>,
+    pub(crate) first_stage_limit: Option<f64>,
 }
 
 impl Instance {
@@ -112,6 +123,16 @@ impl Instance {
         Self::from_network(Network::from_graph(graph, |_, _| Node {}, edge)?)
     }
 
+    /// An instance from a `Graph` or a `StableGraph`, to which [`Solution::edge_indices`](crate::Solution::edge_indices)
+    /// leads back.
+    pub fn from_petgraph<G: IndexedGraph<Ix>, Ix: IndexType>(
+        graph: G,
+        node: impl FnMut(NodeIndex<Ix>, &G::NodeWeight) -> Node,
+        edge: impl FnMut(EdgeIndex<Ix>, &G::EdgeWeight) -> Edge,
+    ) -> Result<Self, Error> {
+        Self::from_network(Network::from_petgraph(graph, node, edge)?)
+    }
+
     pub(crate) fn from_network(mut network: Network<Node, Edge>) -> Result<Self, Error> {
         if network.nodes().is_empty() {
             return Err(Error::invalid("nodes", "the graph has no node"));
@@ -126,7 +147,18 @@ impl Instance {
             }
         }
         let (is_customer, policy) = (vec![true; network.nodes().len()], Policy::default());
-        Ok(Self { name: None, network, root: None, is_customer, scenarios: Vec::new(), primary: Vec::new(), policy })
+        Ok(Self {
+            name: None,
+            network,
+            root: None,
+            is_customer,
+            scenarios: Vec::new(),
+            primary: Vec::new(),
+            policy,
+            required: Vec::new(),
+            excluded: Vec::new(),
+            first_stage_limit: None,
+        })
     }
 
     /// Fixes the root.
@@ -151,6 +183,25 @@ impl Instance {
     /// Chooses the policy.
     pub fn with_policy(self, policy: Policy) -> Self {
         Self { policy, ..self }
+    }
+
+    /// Sets the edges that the tree must have, in either technology, each by its id or, if it has none, its position.
+    pub fn with_required_edges(self, edges: impl IntoIterator<Item = impl Into<NodeId>>) -> Result<Self, Error> {
+        Ok(Self { required: self.edge_list(edges, "required_edges")?, ..self })
+    }
+
+    /// Sets the edges that the tree may not have, likewise.
+    pub fn with_excluded_edges(self, edges: impl IntoIterator<Item = impl Into<NodeId>>) -> Result<Self, Error> {
+        Ok(Self { excluded: self.edge_list(edges, "excluded_edges")?, ..self })
+    }
+
+    /// Sets the most that building the tree may cost.
+    pub fn with_first_stage_limit(self, limit: f64) -> Result<Self, Error> {
+        Ok(Self { first_stage_limit: Some(check::non_negative(limit, "first_stage_limit")?), ..self })
+    }
+
+    fn edge_list(&self, edges: impl IntoIterator<Item = impl Into<NodeId>>, key: &str) -> Result<Vec<usize>, Error> {
+        Ok(self.network.find_edges(edges, key)?.into_iter().sorted_unstable().dedup().collect())
     }
 
     fn with_resolved_scenarios(mut self) -> Result<Self, Error> {
@@ -201,6 +252,49 @@ impl Instance {
     /// The policy.
     pub fn policy(&self) -> Policy {
         self.policy
+    }
+
+    /// The ascending positions of the required edges.
+    pub fn required_edges(&self) -> &[usize] {
+        &self.required
+    }
+
+    /// The ascending positions of the excluded edges.
+    pub fn excluded_edges(&self) -> &[usize] {
+        &self.excluded
+    }
+
+    /// The most that building the tree may cost.
+    pub fn first_stage_limit(&self) -> Option<f64> {
+        self.first_stage_limit
+    }
+
+    /// The cost is minimised.
+    pub fn sense(&self) -> Sense {
+        Sense::Minimise
+    }
+
+    pub(crate) fn is_required(&self, edge: usize) -> bool {
+        self.required.binary_search(&edge).is_ok()
+    }
+
+    pub(crate) fn is_excluded(&self, edge: usize) -> bool {
+        self.excluded.binary_search(&edge).is_ok()
+    }
+
+    /// The nodes that every tree holds beside its root: the customers and the ends of the required edges.
+    pub(crate) fn terminals(&self) -> Vec<usize> {
+        let ends = self.required.iter().flat_map(|&edge| self.network.ends()[edge]).map(|end| end as usize);
+        self.customers().chain(ends).sorted_unstable().dedup().collect()
+    }
+
+    pub(crate) fn most_spent(&self) -> f64 {
+        self.first_stage_limit.map_or(f64::INFINITY, robnet_core::tolerance::most_spent)
+    }
+
+    /// Whether the first stage pays for everything, so that a limit on it only decides whether the optimum is a solution.
+    pub(crate) fn spends_at_once(&self) -> bool {
+        self.policy == Policy::Absolute || self.scenarios.is_empty()
     }
 
     pub(crate) fn recovery_cost(&self, scenario: usize, edge: usize) -> f64 {

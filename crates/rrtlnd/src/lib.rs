@@ -35,6 +35,7 @@ mod heuristic;
 mod instance;
 mod job;
 mod options;
+mod plan;
 mod rooted;
 mod search;
 mod solution;
@@ -44,11 +45,13 @@ use robnet_core::Monitor;
 
 pub use instance::{Edge, Instance, Node, Policy, Scenario};
 pub use options::{Method, Options};
+pub use plan::{Plan, price, simulate};
+pub use robnet_core::futures::Futures;
 pub use robnet_core::{
-    CancelFlag, Error, NodeId, Outcome, Progress, ProgressCallback, RunOptions, SolveMethod, Statistics, Status,
+    CancelFlag, Error, NodeId, Outcome, Progress, ProgressCallback, RunOptions, Sense, SolveMethod, Statistics, Status,
     StopReason, petgraph,
 };
-pub use solution::{Recovery, Solution, evaluate};
+pub use solution::{Recovery, Solution, evaluate, verify};
 
 /// The value of `problem` in JSON instances and results.
 pub const PROBLEM: &str = "recoverable-two-level-network";
@@ -59,7 +62,7 @@ pub const PROBLEM: &str = "recoverable-two-level-network";
 /// The error is [`Error::MethodDoesNotFit`] if the method cannot take this graph.
 pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome<Solution>, Error> {
     let monitor = Monitor::start(&options.run)?;
-    Ok(monitor.finish(job::solve(instance, options, &monitor)?))
+    Ok(monitor.conclude(job::solve(instance, options, &monitor)?))
 }
 
 /// The share of the optimum under the policy `against` that the recoverable policy saves, from 0 to 1.

@@ -3,6 +3,8 @@
 use robnet_core::RunOptions;
 use serde::Deserialize;
 
+use crate::Plan;
+
 robnet_core::methods! {
     /// The solution methods.
     pub enum Method {
@@ -26,6 +28,9 @@ pub struct Options {
     /// Whether to drop dominated edges and scenarios, and whether the default method uses its Lagrangian bounds or
     /// LPs alone. It changes the time, never the optimum. Default: true.
     pub reductions: bool,
+    /// A plan to begin from. The result is never worse. Default: none.
+    #[serde(skip)]
+    pub start: Option<Plan>,
     /// Time limit, gap, seed, cancellation and progress.
     #[serde(skip)]
     pub run: RunOptions,
@@ -33,6 +38,6 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { method: Method::default(), reductions: true, run: RunOptions::default() }
+        Self { method: Method::default(), reductions: true, start: None, run: RunOptions::default() }
     }
 }

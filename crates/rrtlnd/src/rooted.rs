@@ -5,7 +5,7 @@
 
 use itertools::Itertools;
 use robnet_core::Error;
-use robnet_core::graph::Adjacency;
+use robnet_core::graph::{Adjacency, UnionFind};
 
 use crate::{Instance, Method, Policy};
 
@@ -26,6 +26,7 @@ pub struct Arc {
     pub edge: usize,
     pub secondary: f64,
     pub upgrade: f64,
+    pub is_required: bool,
 }
 
 pub struct Rooted {
@@ -38,6 +39,10 @@ pub struct Rooted {
     /// The root is in none of these lists.
     pub customers: Vec<usize>,
     pub scenarios: Vec<Vec<usize>>,
+    /// The arcs of each required edge. Its ends are among the customers.
+    pub required: Vec<Vec<u32>>,
+    /// The most that the first stage may cost.
+    pub most_spent: f64,
     /// Whether the first stage may build primary edges.
     pub builds_primary: bool,
     /// Whether the root's component has no cycle.
@@ -60,13 +65,23 @@ impl Rooted {
     pub fn new(instance: &Instance, root: Option<usize>, reduce: bool) -> Self {
         let network = instance.network();
         let (real_nodes, graph) = (network.nodes().len(), Adjacency::undirected(network.nodes().len(), network.ends()));
-        let reached = root.map_or_else(|| vec![true; real_nodes], |root| graph.reachable([root], |_| true));
+        let reached = root
+            .map_or_else(|| vec![true; real_nodes], |root| graph.reachable([root], |edge| !instance.is_excluded(edge)));
         let (nodes, root) = root.map_or((real_nodes + 1, real_nodes), |root| (real_nodes, root));
         let is_absolute = instance.policy() == Policy::Absolute;
         let cost = |scenario: usize, edge: usize| {
             if is_absolute { network.edges()[edge].upgrade_cost() } else { instance.recovery_cost(scenario, edge) }
         };
-        let mut edges = network.ends().iter().positions(|&[a, b]| a != b && reached[a as usize]).collect_vec();
+        let (ends_of, mut joined) =
+            (|edge: usize| network.ends()[edge].map(|end| end as usize), UnionFind::new(real_nodes));
+        instance.required.iter().map(|&edge| ends_of(edge)).for_each(|[a, b]| _ = joined.union(a, b));
+        let is_usable = |&edge: &usize| {
+            let [a, b] = ends_of(edge);
+            reached[a]
+                && !instance.is_excluded(edge)
+                && (instance.is_required(edge) || joined.find(a) != joined.find(b))
+        };
+        let mut edges = (0..network.ends().len()).filter(is_usable).collect_vec();
         let is_tree = edges.len() + 1 == reached.iter().filter(|&&reached| reached).count();
 
         let without_root = |nodes: &Vec<usize>| nodes.iter().copied().filter(|&node| node != root).collect_vec();
@@ -101,22 +116,41 @@ impl Rooted {
         for edge in edges {
             let ([a, b], costs) = (network.ends()[edge].map(|end| end as usize), network.edges()[edge]);
             for (tail, head) in [(a, b), (b, a)].into_iter().filter(|&(_, head)| head != root) {
-                arcs.push(Arc { tail, head, edge, secondary: costs.secondary_cost, upgrade: costs.upgrade_cost() });
+                arcs.push(Arc {
+                    tail,
+                    head,
+                    edge,
+                    secondary: costs.secondary_cost,
+                    upgrade: costs.upgrade_cost(),
+                    is_required: instance.is_required(edge),
+                });
                 recovery.extend(scenarios.iter().map(|(scenario, _)| cost(*scenario, edge)));
             }
         }
         if root == real_nodes {
-            arcs.extend((0..root).map(|head| Arc { tail: root, head, edge: usize::MAX, secondary: 0.0, upgrade: 0.0 }));
+            arcs.extend((0..root).map(|head| Arc {
+                tail: root,
+                head,
+                edge: usize::MAX,
+                secondary: 0.0,
+                upgrade: 0.0,
+                is_required: false,
+            }));
             recovery.resize(arcs.len() * scenarios.len(), 0.0);
         }
         let ends = arcs.iter().map(|arc| [arc.tail as u32, arc.head as u32]).collect_vec();
+        let required = arcs.iter().positions(|arc| arc.is_required).map(|arc| arc as u32).collect_vec();
+        let required =
+            required.chunk_by(|&a, &b| arcs[a as usize].edge == arcs[b as usize].edge).map(<[u32]>::to_vec).collect();
         Self {
             root,
             arcs,
+            required,
+            most_spent: if instance.spends_at_once() { f64::INFINITY } else { instance.most_spent() },
             recovery,
             leaving: Adjacency::directed(nodes, &ends),
             entering: Adjacency::reversed(nodes, &ends),
-            customers: instance.customers().filter(|&node| node != root).collect(),
+            customers: instance.terminals().into_iter().filter(|&node| node != root).collect(),
             builds_primary: instance.policy() == Policy::Recoverable && !scenarios.is_empty(),
             scenarios: scenarios.into_iter().map(|(_, nodes)| nodes).collect(),
             is_tree,

@@ -1,7 +1,10 @@
 //! A design, and its value by the definition. Nothing here is used by the search.
 
-use robnet_core::graph::Adjacency;
-use robnet_core::{Error, NodeId};
+use itertools::Itertools;
+use robnet_core::graph::{Adjacency, UnionFind};
+use robnet_core::petgraph::graph::{EdgeIndex, IndexType, NodeIndex};
+use robnet_core::pricing::stated_exactly;
+use robnet_core::{Error, NodeId, check};
 use serde::{Deserialize, Serialize};
 
 use crate::{Instance, Policy};
@@ -20,10 +23,10 @@ pub struct Solution {
     #[serde(default)]
     pub primary_edges: Vec<usize>,
     /// The cost of building the tree.
-    #[serde(default)]
+    #[serde(default = "check::unstated")]
     pub first_stage_cost: f64,
     /// The largest cost of a recovery; 0 without scenarios.
-    #[serde(default)]
+    #[serde(default = "check::unstated")]
     pub recovery_cost: f64,
     /// The upgrades of each scenario.
     #[serde(default)]
@@ -38,6 +41,7 @@ pub struct Recovery {
     /// The secondary edges on the paths from the root to the scenario's primary nodes, in ascending order.
     pub edges: Vec<usize>,
     /// The cost of upgrading them.
+    #[serde(default = "check::unstated")]
     pub cost: f64,
 }
 
@@ -46,21 +50,76 @@ pub struct Recovery {
 /// Fails as [`Solution::new`] does.
 pub fn evaluate(instance: &Instance, solution: &Solution) -> Result<f64, Error> {
     let priced = Solution::new(instance, &solution.root, solution.edges.clone(), solution.primary_edges.clone())?;
-    Ok(priced.first_stage_cost + priced.recovery_cost)
+    Ok(priced.value())
+}
+
+/// Like [`evaluate`], and the costs and recoveries must be true where they are given.
+pub fn verify(instance: &Instance, solution: &Solution) -> Result<f64, Error> {
+    let actual = Solution::new(instance, &solution.root, solution.edges.clone(), solution.primary_edges.clone())?;
+    check::stated_if_given("first_stage_cost", solution.first_stage_cost, actual.first_stage_cost)?;
+    check::stated_if_given("recovery_cost", solution.recovery_cost, actual.recovery_cost)?;
+    if !solution.recoveries.is_empty() {
+        stated_exactly("the number of recoveries", solution.recoveries.len(), actual.recoveries.len())?;
+    }
+    for (at, (given, actual)) in solution.recoveries.iter().zip(&actual.recoveries).enumerate() {
+        stated_exactly(
+            format_args!("recoveries[{at}].edges"),
+            &given.edges.iter().copied().sorted().collect(),
+            &actual.edges,
+        )?;
+        check::stated_if_given(format_args!("recoveries[{at}].cost"), given.cost, actual.cost)?;
+    }
+    Ok(actual.value())
 }
 
 impl Solution {
+    /// The nodes of the tree, in the `petgraph` graph that `instance` was built from.
+    pub fn node_indices<Ix: IndexType>(&self, instance: &Instance) -> Vec<NodeIndex<Ix>> {
+        let network = instance.network();
+        let ends = self
+            .edges
+            .iter()
+            .filter_map(|&edge| network.ends().get(edge))
+            .flatten()
+            .map(|&end| network.id(end as usize));
+        ends.chain([&self.root]).filter_map(NodeId::index).sorted().dedup().collect()
+    }
+
+    /// The edges of the tree, likewise.
+    pub fn edge_indices<Ix: IndexType>(&self, instance: &Instance) -> Vec<EdgeIndex<Ix>> {
+        self.edges.iter().map(|&edge| instance.network().edge_index(edge)).collect()
+    }
+
+    pub(crate) fn value(&self) -> f64 {
+        self.first_stage_cost + self.recovery_cost
+    }
+
     /// The design with this `root`, these `edges` and these `primary_edges`, with its recoveries and costs filled in.
     ///
     /// Fails with [`Error::InfeasibleSolution`] unless the edges are a tree with the root and all customers, the
-    /// primary edges are a subtree at the root, and the instance's policy is kept.
+    /// primary edges are a subtree at the root, and the instance's policy, lists and limit are kept.
     pub fn new(
         instance: &Instance,
         root: impl Into<NodeId>,
         edges: impl IntoIterator<Item = usize>,
         primary_edges: impl IntoIterator<Item = usize>,
     ) -> Result<Self, Error> {
-        let (network, root) = (instance.network(), root.into());
+        let solution = Self::without_limit(instance, root.into(), edges, primary_edges)?;
+        match solution.first_stage_cost {
+            cost if cost > instance.most_spent() => {
+                Err(Error::InfeasibleSolution(format!("the first stage costs {cost}, above `first_stage_limit`")))
+            }
+            _ => Ok(solution),
+        }
+    }
+
+    pub(crate) fn without_limit(
+        instance: &Instance,
+        root: NodeId,
+        edges: impl IntoIterator<Item = usize>,
+        primary_edges: impl IntoIterator<Item = usize>,
+    ) -> Result<Self, Error> {
+        let network = instance.network();
         let fail = |why: String| Err(Error::InfeasibleSolution(why));
         let Some(start) = network.position(&root).filter(|&node| instance.root().is_none_or(|fixed| fixed == node))
         else {
@@ -68,8 +127,18 @@ impl Solution {
         };
         let (edges, in_tree) = edge_set(instance, edges)?;
         let (primary_edges, is_primary) = edge_set(instance, primary_edges)?;
-        if let Some(edge) = primary_edges.iter().find(|&&edge| !in_tree[edge]) {
-            return fail(format!("primary edge {edge} is not in the tree"));
+        let name = |edge: usize| network.edge_reference(edge);
+        if let Some(&edge) = primary_edges.iter().find(|&&edge| !in_tree[edge]) {
+            return fail(format!("primary edge {} is not in the tree", name(edge)));
+        }
+        if let Some(&edge) = instance.required.iter().find(|&&edge| !in_tree[edge]) {
+            return fail(format!("the required edge {} is missing", name(edge)));
+        }
+        if let Some(&edge) = instance.excluded.iter().find(|&&edge| in_tree[edge]) {
+            return fail(format!("edge {} is excluded", name(edge)));
+        }
+        if let Some(edge) = closing_edge(instance, &edges) {
+            return fail(format!("edge {} closes a cycle", name(edge)));
         }
         if instance.policy() == Policy::WaitAndSee && !primary_edges.is_empty() {
             return fail("the policy forbids primary edges in the first stage".to_owned());
@@ -77,25 +146,25 @@ impl Solution {
 
         let graph = Adjacency::undirected(network.nodes().len(), network.ends());
         let mut towards_root: Vec<Option<(usize, usize)>> = vec![None; network.nodes().len()];
-        let (mut pending, mut reached_edges) = (vec![(start, true)], 0);
+        let mut pending = vec![(start, true)];
         while let Some((node, has_primary_path)) = pending.pop() {
             for step in graph.from(node) {
                 let (next, edge) = (step.node as usize, step.edge as usize);
                 if in_tree[edge] && next != start && towards_root[next].is_none() {
                     if is_primary[edge] && !has_primary_path {
-                        return fail(format!("primary edge {edge} has no primary path to the root"));
+                        return fail(format!("primary edge {} has no primary path to the root", name(edge)));
                     }
                     towards_root[next] = Some((node, edge));
                     pending.push((next, is_primary[edge]));
-                    reached_edges += 1;
                 }
             }
         }
         if let Some(node) = instance.customers().find(|&node| node != start && towards_root[node].is_none()) {
             return fail(format!("customer `{}` is not connected to the root", network.id(node)));
         }
-        if reached_edges != edges.len() {
-            return fail("the edges hold a cycle or a part without the root".to_owned());
+        let is_apart = |&&edge: &&usize| network.ends()[edge].iter().all(|&end| towards_root[end as usize].is_none());
+        if let Some(&edge) = edges.iter().find(is_apart) {
+            return fail(format!("edge {} is not connected to the root", name(edge)));
         }
 
         let mut recoveries = Vec::new();
@@ -120,9 +189,16 @@ impl Solution {
             costs => costs.secondary_cost,
         };
         let first_stage_cost = edges.iter().fold(0.0, |sum, &edge| sum + cost(edge));
+
         let recovery_cost = recoveries.iter().map(|recovery| recovery.cost).fold(0.0, f64::max);
         Ok(Self { root, edges, primary_edges, first_stage_cost, recovery_cost, recoveries })
     }
+}
+
+/// The first of `edges` that closes a cycle with those before it.
+pub(crate) fn closing_edge(instance: &Instance, edges: &[usize]) -> Option<usize> {
+    let (ends, mut parts) = (instance.network().ends(), UnionFind::new(instance.network().nodes().len()));
+    edges.iter().copied().find(|&edge| !parts.union(ends[edge][0] as usize, ends[edge][1] as usize))
 }
 
 /// The `edges` in order, and a mark for each edge of the instance.

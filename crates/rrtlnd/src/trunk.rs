@@ -2,15 +2,14 @@
 
 use itertools::Itertools;
 use robnet_core::engine::{Context, Model, Problem, Row, Search, Settings};
-use robnet_core::{Error, Monitor, Outcome, Sense};
+use robnet_core::tolerance::LEAST_GAIN;
+use robnet_core::{Error, Monitor, Outcome};
 
 use crate::design::Design;
 use crate::rooted::Rooted;
 
 /// The weightings of the scenarios that the heuristic tries.
 const WEIGHTINGS: usize = 30;
-/// A move must save this share of the cost, so that rounding errors cannot make the search cycle.
-pub const LEAST_GAIN: f64 = 1e-11;
 
 /// The arcs of a tree that some scenario needs. Each follows the one above it.
 pub struct Trunk<'a> {
@@ -22,6 +21,8 @@ pub struct Trunk<'a> {
     effects: Vec<Vec<f64>>,
     /// The recovery cost of each scenario if nothing is primary.
     totals: Vec<f64>,
+    /// The cost of the tree if nothing is primary.
+    secondary: f64,
 }
 
 impl<'a> Trunk<'a> {
@@ -43,7 +44,30 @@ impl<'a> Trunk<'a> {
                 }
             }
         }
-        Self { rooted, design, arcs, above, effects, totals }
+        let secondary = design.paths(rooted, &rooted.customers).into_iter().map(|arc| rooted.arcs[arc].secondary).sum();
+        Self { rooted, design, arcs, above, effects, totals, secondary }
+    }
+
+    fn upgrade(&self, at: usize) -> f64 {
+        self.rooted.arcs[self.arcs[at]].upgrade
+    }
+
+    /// What the limit leaves to spend beyond the `chosen` arcs.
+    fn room(&self, chosen: &[bool]) -> f64 {
+        self.rooted.most_spent
+            - self.secondary
+            - chosen.iter().positions(|&chosen| chosen).map(|at| self.upgrade(at)).sum::<f64>()
+    }
+
+    /// `chosen` without its last arcs, as far as the limit asks for that.
+    fn affordable(&self, mut chosen: Vec<bool>) -> Vec<bool> {
+        let mut room = self.room(&chosen);
+        for at in (0..chosen.len()).rev() {
+            if room < 0.0 && std::mem::take(&mut chosen[at]) {
+                room += self.upgrade(at);
+            }
+        }
+        chosen
     }
 
     fn with_primary(&self, chosen: &[bool]) -> Design {
@@ -90,7 +114,7 @@ impl<'a> Trunk<'a> {
         let mut weights = vec![1.0; self.totals.len()];
         let mut best = (f64::INFINITY, vec![false; self.arcs.len()]);
         for round in (0..WEIGHTINGS).take_while(|_| !monitor.should_stop()) {
-            let chosen = self.best_for(&weights);
+            let chosen = self.affordable(self.best_for(&weights));
             let costs = self.costs(&chosen);
             let worst = highest(costs.iter().copied());
             let spread = costs.iter().map(|cost| worst - cost).fold(f64::MIN_POSITIVE, f64::max);
@@ -108,11 +132,13 @@ impl<'a> Trunk<'a> {
     }
 
     /// Adds an arc, drops a leaf, or does both, for as long as that helps.
-    fn polished(&self, mut chosen: Vec<bool>, monitor: &Monitor) -> Vec<bool> {
+    fn polished(&self, chosen: Vec<bool>, monitor: &Monitor) -> Vec<bool> {
+        let mut chosen = self.affordable(chosen);
+        let upgrade = |at: Option<usize>| at.map_or(0.0, |at| self.upgrade(at));
         let nothing = vec![0.0; self.totals.len()];
         let effects = |at: Option<usize>| at.map_or(&nothing, |at| &self.effects[at]);
         loop {
-            let costs = self.costs(&chosen);
+            let (costs, room) = (self.costs(&chosen), self.room(&chosen));
             let mut is_leaf = chosen.clone();
             (0..chosen.len())
                 .filter(|&at| chosen[at])
@@ -132,7 +158,10 @@ impl<'a> Trunk<'a> {
                     .filter(|added| dropped.is_none() || added.is_none_or(|at| self.above[at] != dropped))
                 {
                     let changed = rest.iter().zip(effects(added)).map(|(cost, effect)| cost + effect);
-                    if best.0 > 0.0 && changed.clone().all(|cost| cost < best.0) {
+                    if best.0 > 0.0
+                        && upgrade(added) - upgrade(dropped) <= room
+                        && changed.clone().all(|cost| cost < best.0)
+                    {
                         best = (highest(changed), Some([dropped, added]));
                     }
                 }
@@ -146,22 +175,27 @@ impl<'a> Trunk<'a> {
 
     /// The tree with its best primary part, and a bound on all designs with this tree.
     pub fn solve(&self, step: Option<f64>, monitor: &Monitor) -> Result<Outcome<Design>, Error> {
-        let start = self.with_primary(&self.current());
-        let value = start.value;
+        let Some((start, value)) =
+            self.with_primary(&self.affordable(self.current())).valued().or_else(|| self.with_primary(&[]).valued())
+        else {
+            return Ok(Outcome::infeasible());
+        };
         if self.arcs.is_empty() {
             return Ok(Outcome::optimal(start, value));
         }
-        let mut model = Model::new();
-        let built = self.design.paths(self.rooted, &self.rooted.customers);
-        let secondary: f64 = built.into_iter().map(|arc| self.rooted.arcs[arc].secondary).sum();
-        model.set_offset(secondary);
+        let (mut model, room) = (Model::new(), self.room(&[]));
+        model.set_offset(self.secondary);
         let primary = self.arcs.iter().map(|&arc| model.binary(self.rooted.arcs[arc].upgrade)).collect_vec();
         let worst = model.continuous(1.0, 0.0, f64::INFINITY);
+        if room.is_finite() {
+            model.add_row(Row::at_most(primary.iter().enumerate().map(|(at, &var)| (var, self.upgrade(at))), room));
+        }
         let mut is_sure = vec![false; primary.len()];
         for (at, &var) in primary.iter().enumerate() {
             // An arc that every scenario would upgrade at no lower price is primary in some best design.
-            is_sure[at] =
-                self.effects[at].iter().all(|&effect| effect <= 0.0) && self.above[at].is_none_or(|up| is_sure[up]);
+            is_sure[at] = room.is_infinite()
+                && self.effects[at].iter().all(|&effect| effect <= 0.0)
+                && self.above[at].is_none_or(|up| is_sure[up]);
             match self.above[at] {
                 _ if is_sure[at] => model.set_bounds(var, 1.0, 1.0),
                 Some(above) => _ = model.add_row(Row::at_least([(primary[above], 1.0), (var, -1.0)], 0.0)),
@@ -177,12 +211,8 @@ impl<'a> Trunk<'a> {
             model.add_row(Row::at_least((0..primary.len()).map(relief).chain([(worst, 1.0)]), total));
         }
         let mut settings = Settings::default();
-        (settings.objective_step, settings.lower_bound) = (step, secondary);
-        let outcome =
-            Search::new(&model, &settings).start(start.clone(), value).run(&mut Choice(self), monitor)?.outcome;
-        let (design, bound) = (outcome.solution.unwrap_or(start), outcome.bound.unwrap_or(secondary));
-        let value = design.value;
-        Ok(Outcome::bounded(design, value, bound, Sense::Minimise).with_statistics(outcome.statistics))
+        (settings.objective_step, settings.lower_bound) = (step, self.secondary);
+        Ok(Search::new(&model, &settings).start(start, value).run(&mut Choice(self), monitor)?.outcome)
     }
 }
 
@@ -193,9 +223,7 @@ impl Problem for Choice<'_> {
     type Solution = Design;
 
     fn solution(&mut self, point: &[f64]) -> Result<Option<(Design, f64)>, Error> {
-        let design = self.0.with_primary(&point.iter().map(|&value| value > 0.5).collect_vec());
-        let value = design.value;
-        Ok(Some((design, value)))
+        Ok(self.0.with_primary(&point.iter().map(|&value| value > 0.5).collect_vec()).valued())
     }
 
     fn heuristic(&mut self, context: &mut Context<Design>) -> Result<(), Error> {
@@ -203,9 +231,7 @@ impl Problem for Choice<'_> {
         for (at, above) in self.0.above.iter().enumerate() {
             chosen[at] = context.point()[at] > 0.5 && above.is_none_or(|above| chosen[above]);
         }
-        let design = self.0.with_primary(&self.0.polished(chosen, context.monitor()));
-        let value = design.value;
-        context.propose(design, value);
+        self.0.with_primary(&self.0.polished(chosen, context.monitor())).propose(context);
         Ok(())
     }
 }

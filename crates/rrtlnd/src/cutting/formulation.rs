@@ -30,6 +30,12 @@ impl<'a> Formulation<'a> {
             rooted.arcs.iter().enumerate().map(var).collect_vec()
         };
         let vars = (0..rooted.layer_count()).map(&mut layer_vars).collect_vec();
+        if rooted.most_spent.is_finite() {
+            let costs = vars[..SCENARIOS].iter().flatten().flatten().map(|&var| (var, model.cost(var)));
+            let (affordable, too_dear): (Vec<_>, Vec<_>) = costs.partition(|&(_, cost)| cost <= rooted.most_spent);
+            too_dear.into_iter().for_each(|(var, _)| model.set_bounds(var, 0.0, 0.0));
+            model.add_row(Row::at_most(affordable, rooted.most_spent));
+        }
         let worst = model.continuous(1.0, 0.0, f64::INFINITY);
         for (scenario, upgraded) in vars[SCENARIOS..].iter().enumerate() {
             let terms =
@@ -37,6 +43,7 @@ impl<'a> Formulation<'a> {
             model.add_row(Row::at_most(terms.chain([(worst, -1.0)]), 0.0));
         }
         let formulation = Self { rooted, domain, vars };
+        Cut::of_required_edges(rooted).for_each(|cut| _ = model.add_row(formulation.row(&cut)));
         for node in (0..rooted.node_count()).filter(|&node| node != rooted.root) {
             for layer in [TREE, PRIMARY] {
                 let terms = rooted.arcs_into(node).flat_map(|arc| formulation.terms(arc, layer, 1.0)).collect_vec();

@@ -3,7 +3,7 @@
 mod formulation;
 
 use itertools::Itertools;
-use robnet_core::engine::{Context, Problem, Row, Search, Separator, Settings};
+use robnet_core::engine::{Context, Problem, Row, Search, Separator};
 use robnet_core::{Error, Monitor, Outcome};
 
 pub use self::formulation::Formulation;
@@ -11,11 +11,15 @@ use crate::cuts::{Cut, CutFinder, Effort, NodeSet};
 use crate::design::Design;
 use crate::domain::Domain;
 use crate::heuristic::{guide_tree, improve, round};
+use crate::job::Job;
 use crate::rooted::{PRIMARY, Rooted, SCENARIOS, TREE};
 use crate::trunk::Trunk;
 
 /// The thesis solves the LP again after this many cuts.
 const THESIS_CUTS_PER_ROUND: usize = 25;
+
+/// A cut that is broken by less is not worth its row.
+const LEAST_VIOLATION: f64 = 1e-4;
 
 /// How cuts are found. The first three each add to the one before.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -37,15 +41,16 @@ struct CutModel<'a> {
     formulation: Formulation<'a>,
     scheme: Scheme,
     finder: CutFinder,
+    report: &'a dyn Fn(&Design),
 }
 
-/// Searches `domain` for designs below the cutoff of `settings`.
+/// Searches `domain` for designs that beat the best one of `job`.
 pub fn solve(
     rooted: &Rooted,
     domain: &Domain,
     scheme: Scheme,
     hints: Option<Hints>,
-    settings: &Settings,
+    job: &Job,
     monitor: &Monitor,
 ) -> Result<Outcome<Design>, Error> {
     let (mut model, formulation) = Formulation::new(rooted, domain);
@@ -63,19 +68,20 @@ pub fn solve(
             1.0,
         ));
     }
-    let mut problem = CutModel { formulation, scheme, finder: CutFinder::default() };
+    let report = |design: &Design| job.announce(rooted, design);
+    let mut problem = CutModel { formulation, scheme, finder: CutFinder::default(), report: &report };
     if scheme == Scheme::Combinatorial {
         problem.subtree_rows(&guide_tree(rooted, |_| 0.0), None, monitor, |row| first_rows.push(row));
     }
-    Ok(Search::new(&model, settings).cuts(first_rows).run(&mut problem, monitor)?.outcome)
+    Ok(Search::new(&model, &job.settings()).cuts(first_rows).run(&mut problem, monitor)?.outcome)
 }
 
 impl CutModel<'_> {
     fn separate_layers(&mut self, layers: std::ops::Range<usize>, context: &mut Context<Design>) {
-        let Self { formulation, scheme, finder } = self;
+        let Self { formulation, scheme, finder, .. } = self;
         let (point, is_thesis) = (context.point(), *scheme != Scheme::AllLayers);
         let effort = Effort {
-            violation: 1e-4,
+            violation: LEAST_VIOLATION,
             nesting: if is_thesis { 10 } else { 3 },
             both_sides: is_thesis,
             support_only: false,
@@ -186,9 +192,11 @@ impl Problem for CutModel<'_> {
     }
 
     fn solution(&mut self, point: &[f64]) -> Result<Option<(Design, f64)>, Error> {
-        let design = self.formulation.design(point);
-        let value = design.value;
-        Ok(Some((design, value)))
+        Ok(self.formulation.design(point).valued())
+    }
+
+    fn improved(&mut self, design: &Design, _: f64) {
+        (self.report)(design);
     }
 
     fn heuristic(&mut self, context: &mut Context<Design>) -> Result<(), Error> {
@@ -202,8 +210,7 @@ impl Problem for CutModel<'_> {
         if self.scheme == Scheme::AllLayers && design.value < context.cutoff() {
             design = improve(rooted, design, |arc| formulation.domain.admits(arc, TREE), monitor);
         }
-        let value = design.value;
-        context.propose(design, value);
+        design.propose(context);
         Ok(())
     }
 }

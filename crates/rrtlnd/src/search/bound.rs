@@ -2,12 +2,10 @@
 
 use itertools::Itertools;
 use robnet_core::graph::ShortestPaths;
+use robnet_core::tolerance::ACCUMULATED;
 
 use super::state::State;
 use crate::rooted::{PRIMARY, Rooted, SCENARIOS, TREE};
-
-/// Covers the rounding errors of a bound, as a share of its terms.
-const NOISE: f64 = 1e-12;
 
 pub struct Pricing {
     pub bound: f64,
@@ -54,7 +52,7 @@ impl Pricing {
                 .arcs_into(node)
                 .for_each(|arc| rises[arc * layers..][..layers].iter_mut().for_each(|rise| *rise -= least));
         }
-        Self { bound: bound - NOISE * mass, rises }
+        Self { bound: bound - ACCUMULATED * mass, rises }
     }
 
     /// Forbids the choices that raise the bound by more than `gap`, counting the path from the root and, for an

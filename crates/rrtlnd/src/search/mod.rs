@@ -14,6 +14,7 @@ use std::rc::Rc;
 use itertools::Itertools;
 use rand::Rng;
 use robnet_core::Error;
+use robnet_core::frontier::Frontier;
 use robnet_core::random::{Random, seeded};
 
 use self::bound::Pricing;
@@ -26,8 +27,6 @@ use crate::heuristic::{improve, round};
 use crate::job::Job;
 use crate::rooted::{PRIMARY, Rooted, TREE};
 
-/// Beyond this many bytes of open parts, the search is depth-first.
-const MEMORY: usize = 1 << 30;
 /// A part with no more choices than this goes to the LP.
 const SMALL: usize = 60;
 
@@ -57,7 +56,6 @@ const LAST: Pace = Pace { patience: 12, progress: 0.1, violation: 0.002, nesting
 struct Part {
     parent: Rc<State>,
     decision: Option<Decision>,
-    bound: f64,
 }
 
 struct Search<'a, 'b> {
@@ -71,12 +69,13 @@ struct Search<'a, 'b> {
 
 /// Returns a bound on the designs with this root that beat the job's best one.
 pub fn solve(job: &mut Job, rooted: &Rooted) -> Result<f64, Error> {
-    if !job.options.reductions {
+    // The relaxation needs a design for its scale, and knows no limit on spending.
+    if !job.options.reductions || job.best_value().is_infinite() || rooted.most_spent.is_finite() {
         let (domain, monitor) = (job.domain(rooted), job.monitor.for_subproblem());
-        let outcome = cutting::solve(rooted, &domain, Scheme::AllLayers, None, &job.settings(), &monitor)?;
+        let outcome = cutting::solve(rooted, &domain, Scheme::AllLayers, None, job, &monitor)?;
         return Ok(job.absorb(rooted, outcome));
     }
-    let relaxation = Relaxation::new(rooted, job.best_value / rooted.customers.len().max(1) as f64);
+    let relaxation = Relaxation::new(rooted, job.best_value() / rooted.customers.len().max(1) as f64);
     let random = seeded(job.monitor.seed());
     Search { job, rooted, relaxation, finder: CutFinder::default(), history: History::new(rooted), random }.run()
 }
@@ -84,20 +83,19 @@ pub fn solve(job: &mut Job, rooted: &Rooted) -> Result<f64, Error> {
 impl Search<'_, '_> {
     fn run(&mut self) -> Result<f64, Error> {
         let whole = State::new(self.rooted, self.job.domain(self.rooted));
-        let mut open = vec![Part { parent: Rc::new(whole), decision: None, bound: 0.0 }];
+        let mut open = Frontier::of(0.0, Part { parent: Rc::new(whole), decision: None });
         // The lowest bound of a part that was left without a proof.
         let mut unproved = f64::INFINITY;
-        while let Some(lowest) = open.iter().position_min_by(|a, b| a.bound.total_cmp(&b.bound)) {
-            let Part { bound: least, parent, .. } = &open[lowest];
+        while let Some((least, Part { parent, .. })) = open.best() {
             self.job.report(least.min(unproved));
-            if *least >= self.job.cutoff() {
+            if least >= self.job.cutoff() {
                 break;
             }
-            if self.job.settles(*least) || self.job.monitor.should_stop() {
+            if self.job.settles(least) || self.job.monitor.should_stop() {
                 return Ok(least.min(unproved));
             }
-            let next = if open.len() * parent.bytes() > MEMORY { open.len() - 1 } else { lowest };
-            let Part { parent, decision, bound: inherited } = open.remove(next);
+            let dives = open.len() * parent.bytes() > self.job.monitor.memory_left();
+            let Some((inherited, Part { parent, decision })) = open.pop(dives) else { break };
             let mut state = Rc::unwrap_or_clone(parent);
             decision.iter().for_each(|decision| decision.apply(self.rooted, &mut state.domain));
             self.job.statistics.count("nodes", 1);
@@ -105,7 +103,7 @@ impl Search<'_, '_> {
             match decision {
                 Some(decision) => self.history.observe(decision, bound.min(self.job.cutoff()) - inherited),
                 None if self.job.instance.root().is_none() => {}
-                None => self.job.statistics.set("root_bound", bound.min(self.job.best_value)),
+                None => self.job.statistics.set("root_bound", bound.min(self.job.best_value())),
             }
             if !self.job.settles(bound) {
                 self.look_for_designs(&state, bound);
@@ -120,11 +118,9 @@ impl Search<'_, '_> {
                 unproved = unproved.min(bound);
             } else if let Some(decisions) = self.choose(&state, bound) {
                 let parent = Rc::new(state);
-                open.extend(decisions.map(|decision| Part {
-                    parent: Rc::clone(&parent),
-                    decision: Some(decision),
-                    bound,
-                }));
+                for decision in decisions {
+                    open.push(bound, Part { parent: Rc::clone(&parent), decision: Some(decision) });
+                }
             } else {
                 unproved = unproved.min(self.finish_by_lp(&state)?.max(bound));
             }
@@ -173,7 +169,7 @@ impl Search<'_, '_> {
         let noise = &noise;
         let share = |layer: usize| move |arc: usize| (state.share(arc, layer) * noise[arc]).min(1.0);
         let mut design = round(rooted, share(TREE), share(PRIMARY), monitor);
-        if design.value < self.job.best_value + PROMISING * (self.job.best_value - bound) {
+        if design.value < self.job.best_value() + PROMISING * (self.job.best_value() - bound) {
             design = improve(rooted, design, |arc| state.domain.admits(arc, TREE), monitor);
         }
         self.job.offer(rooted, &design);
@@ -203,8 +199,7 @@ impl Search<'_, '_> {
         let cuts = state.cuts.iter().filter(|priced| priced.mean > 0.0).map(|priced| &*priced.cut).collect();
         let is_tight = |arc: usize, layer: usize| state.share(arc, layer) >= state.share(arc, TREE).max(0.01);
         let (hints, monitor) = (Hints { cuts, is_tight: &is_tight }, self.job.monitor.for_subproblem());
-        let outcome =
-            cutting::solve(self.rooted, &state.domain, Scheme::AllLayers, Some(hints), &self.job.settings(), &monitor)?;
+        let outcome = cutting::solve(self.rooted, &state.domain, Scheme::AllLayers, Some(hints), self.job, &monitor)?;
         self.job.statistics.count("parts_left_to_lp", 1);
         Ok(self.job.absorb(self.rooted, outcome))
     }

@@ -77,6 +77,9 @@ impl State {
         for layer in (0..rooted.layer_count()).filter(matters) {
             let values = (0..rooted.arcs.len()).map(|arc| self.share(arc, layer)).collect_vec();
             if layer == TREE {
+                let is_short =
+                    |cut: &Cut| cut.terms().map(|(arc, _)| values[arc]).sum::<f64>() < 1.0 - effort.violation;
+                found.extend(Cut::of_required_edges(rooted).filter(is_short));
                 let is_crowded =
                     |&node: &usize| rooted.arcs_into(node).map(|arc| values[arc]).sum::<f64>() > 1.0 + effort.violation;
                 found.extend(

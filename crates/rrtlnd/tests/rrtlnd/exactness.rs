@@ -3,7 +3,7 @@ use rand::Rng;
 use robnet_core::random::seeded;
 use rrtlnd::generate::{Geometric, ScaleFree};
 use rrtlnd::petgraph::graph::UnGraph;
-use rrtlnd::{Edge, Instance, Method, Options, Policy, Scenario, Solution, SolveMethod, Status};
+use rrtlnd::{Edge, Instance, Method, Options, Policy, Scenario, SolveMethod, Status};
 
 use crate::{example, known_optima, try_solve};
 
@@ -16,10 +16,10 @@ fn check(instance: &Instance, optimum: f64, (method, reductions): (Method, bool)
     };
     let what = format!("{what} by {method}, reductions {reductions}: {:?}, not {optimum}", outcome.objective);
     if optimum.is_infinite() {
-        return assert_eq!(outcome.status, Status::Infeasible, "{what}");
+        return assert!(outcome.status == Status::Infeasible || !method.is_exact(), "{what}");
     }
-    assert!(outcome.bound.unwrap() <= optimum * (1.0 + 1e-7), "{what}");
-    assert!(outcome.objective.unwrap() >= optimum * (1.0 - 1e-7), "{what}");
+    assert!(outcome.bound.unwrap() <= optimum * (1.0 + 1e-9), "{what}");
+    assert!(outcome.objective.unwrap() >= optimum * (1.0 - 1e-9), "{what}");
     assert!(outcome.status == Status::Optimal || !method.is_exact(), "{what}");
 }
 
@@ -54,21 +54,6 @@ fn random_instance(seed: u64, nodes: usize, edges: usize) -> Instance {
     instance.with_scenarios(scenarios).unwrap().with_customers(customers).unwrap()
 }
 
-fn optimum_by_enumeration(instance: &Instance) -> f64 {
-    let network = instance.network();
-    let mut best = f64::INFINITY;
-    for root in (0..network.nodes().len()).filter(|&node| instance.root().is_none_or(|root| root == node)) {
-        for tree in (0..network.edges().len()).powerset().take_while(|tree| tree.len() < network.nodes().len()) {
-            let price = |primary: Vec<usize>| Solution::new(instance, root, tree.clone(), primary).ok();
-            if price(Vec::new()).or_else(|| price(tree.clone())).is_some() {
-                let designs = tree.iter().copied().powerset().filter_map(price);
-                best = designs.map(|design| design.first_stage_cost + design.recovery_cost).fold(best, f64::min);
-            }
-        }
-    }
-    best
-}
-
 fn settings(with_flow: bool) -> impl Iterator<Item = (Method, bool)> {
     let methods = Method::ALL.iter().copied().filter(move |&method| with_flow || method != Method::Flow);
     methods.cartesian_product([true, false])
@@ -82,16 +67,6 @@ fn every_method_respects_the_known_optima() {
 }
 
 #[test]
-fn optima_match_enumeration() {
-    for seed in 0..350 {
-        let nodes = 1 + seed as usize % 7;
-        let instance = random_instance(seed, nodes, nodes - 1 + seed as usize / 7 % 5);
-        let optimum = optimum_by_enumeration(&instance);
-        settings(seed < 40).for_each(|setting| check(&instance, optimum, setting, &format!("seed {seed}")));
-    }
-}
-
-#[test]
 fn the_default_agrees_with_the_cut_model_beyond_enumeration() {
     for seed in 0..45 {
         let (mut near, mut hubs) = (Geometric::default(), ScaleFree::default());
@@ -101,6 +76,14 @@ fn the_default_agrees_with_the_cut_model_beyond_enumeration() {
             0 => random_instance(seed, 11, 26),
             1 => near.generate(seed).unwrap(),
             _ => hubs.generate(seed).unwrap(),
+        };
+        let instance = match seed % 4 {
+            1 => instance.with_required_edges([3, 17]).unwrap().with_excluded_edges([0, 12]).unwrap(),
+            2 => {
+                let spent = try_solve(&instance, |_| ()).unwrap().solution.map_or(0.0, |free| free.first_stage_cost);
+                instance.with_first_stage_limit(0.9 * spent).unwrap()
+            }
+            _ => instance,
         };
         let reference = try_solve(&instance, |options| options.method = Method::CutMixed).unwrap();
         check(

@@ -3,6 +3,7 @@
 mod exactness;
 mod input;
 mod limits;
+mod properties;
 
 use rrtlnd::{Error, Instance, Method, Options, Outcome, Solution};
 
@@ -14,7 +15,7 @@ fn try_solve(instance: &Instance, configure: impl FnOnce(&mut Options)) -> Optio
         Err(Error::MethodDoesNotFit { .. }) if options.method == Method::TreeMip => return None,
         other => other.unwrap(),
     };
-    assert_eq!(outcome.solution.as_ref().map(|tree| rrtlnd::evaluate(instance, tree).unwrap()), outcome.objective);
+    assert_eq!(outcome.solution.as_ref().map(|tree| rrtlnd::verify(instance, tree).unwrap()), outcome.objective);
     Some(outcome)
 }
 
