@@ -7,6 +7,7 @@ use robnet_core::{Error, Monitor, Outcome};
 use robnet_nominal::FeasibleSet;
 use robnet_nominal::lp::{Formulation, element_vars, search};
 
+use crate::search::Report;
 use crate::uncertainty::Adversary;
 use crate::{Instance, PROBLEM, Uncertainty};
 
@@ -52,7 +53,7 @@ fn formulate<'a>(set: &'a FeasibleSet, uncertainty: &Uncertainty) -> (Model, For
 ///
 /// Its first variables are the elements, in order. For a knapsack it minimises the negated profit.
 pub fn compact_mps(instance: &Instance) -> Result<String, Error> {
-    let set = instance.set_without_knapsack_row();
+    let set = instance.set_without_knapsack_row()?;
     let (mut model, formulation) = formulate(&set, &instance.whole_uncertainty());
     formulation.make_compact(&mut model)?;
     Ok(model.to_mps(PROBLEM))
@@ -64,6 +65,7 @@ pub(crate) fn solve(
     uncertainty: &Uncertainty,
     cutoff: f64,
     start: Option<Vec<usize>>,
+    report: &Report,
     monitor: &Monitor,
 ) -> Result<Outcome<Vec<usize>>, Error> {
     let (model, formulation) = formulate(set, uncertainty);
@@ -75,6 +77,12 @@ pub(crate) fn solve(
     if let Some((start, price)) = start.and_then(priced) {
         branch_and_cut = branch_and_cut.start(start, price);
     }
-    let at_point = |point: &[f64]| Ok(set.check(&formulation[0].chosen(point)).ok().and_then(priced));
+    let at_point = |point: &[f64]| {
+        Ok(set
+            .check(&formulation[0].chosen(point))
+            .ok()
+            .and_then(priced)
+            .inspect(|(chosen, price)| report(chosen, *price)))
+    };
     Ok(search(branch_and_cut, &formulation, at_point, monitor)?.outcome)
 }

@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 use itertools::Itertools;
 use robnet_core::json::Envelope;
-use robnet_core::{Error, check};
-use robnet_nominal::{Family, FeasibleSet, Nominal};
+use robnet_core::{Error, Sense, check};
+use robnet_nominal::{Element, Family, FeasibleSet, Nominal};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -42,7 +42,9 @@ impl Instance {
         nominal.require_family(FAMILIES)?;
         let uncertainty = Uncertainty::new(nominal.elements().iter().map(|element| (element.cost, element.deviation)))?;
         let knapsack_row = match nominal.set() {
-            FeasibleSet::Knapsack(knapsack) => Some(Constraint::new(knapsack.weights().to_vec(), knapsack.limit())),
+            FeasibleSet::Knapsack(knapsack) if nominal.family() == Family::Knapsack => {
+                Some(Constraint::new(knapsack.weights().to_vec(), knapsack.limit()))
+            }
             _ => None,
         };
         Ok(Self { name: None, nominal, uncertainty, group_names: Vec::new(), knapsack_row })
@@ -148,10 +150,27 @@ impl Instance {
     }
 
     /// The feasible set that goes with [`whole_uncertainty`](Self::whole_uncertainty).
-    pub(crate) fn set_without_knapsack_row(&self) -> Cow<'_, FeasibleSet> {
-        match self.nominal.family() {
-            Family::Knapsack => Cow::Owned(FeasibleSet::Unconstrained(self.nominal.elements().len())),
-            _ => Cow::Borrowed(self.nominal.set()),
+    pub(crate) fn set_without_knapsack_row(&self) -> Result<Cow<'_, FeasibleSet>, Error> {
+        let (elements, roster) = (self.nominal.elements(), self.nominal.roster());
+        if self.nominal.family() != Family::Knapsack {
+            return Ok(Cow::Borrowed(self.nominal.set()));
         }
+        if !roster.is_fixed() {
+            return Ok(Cow::Owned(FeasibleSet::Unconstrained(elements.len())));
+        }
+        let subsets = Nominal::unconstrained(elements.iter().map(|_| Element::new(0.0)))?;
+        Ok(Cow::Owned(
+            subsets.with_required(roster.required().to_vec())?.with_excluded(roster.excluded().to_vec())?.set().clone(),
+        ))
+    }
+
+    /// Whether any subset with the required items and without the excluded ones is in that set.
+    pub(crate) fn takes_any_subset(&self) -> bool {
+        matches!(self.nominal.family(), Family::Knapsack | Family::Unconstrained)
+    }
+
+    /// The profit of a knapsack is maximised, and any other cost is minimised.
+    pub fn sense(&self) -> Sense {
+        if self.nominal.family() == Family::Knapsack { Sense::Maximise } else { Sense::Minimise }
     }
 }

@@ -37,8 +37,10 @@
 mod file;
 mod formulation;
 pub mod generate;
+mod heuristic;
 mod instance;
 mod options;
+mod plan;
 mod search;
 mod solution;
 mod solve;
@@ -48,12 +50,14 @@ mod uncertainty;
 pub use formulation::compact_mps;
 pub use instance::Instance;
 pub use options::{Method, Options};
+pub use plan::{Plan, price, simulate};
+pub use robnet_core::futures::Futures;
 pub use robnet_core::{
-    CancelFlag, Error, NodeId, Outcome, Progress, ProgressCallback, RunOptions, SolveMethod, Statistics, Status,
+    CancelFlag, Error, NodeId, Outcome, Progress, ProgressCallback, RunOptions, Sense, SolveMethod, Statistics, Status,
     StopReason, petgraph,
 };
 pub use robnet_nominal::{Element, Family, Graph, Nominal};
-pub use solution::{Increase, Solution, evaluate};
+pub use solution::{Increase, Solution, evaluate, verify};
 pub use solve::{robustify, solve};
 pub use subproblem::{Answer, Limit, Subproblem};
 pub use uncertainty::{Constraint, Uncertainty};
@@ -63,5 +67,5 @@ pub const PROBLEM: &str = "budgeted";
 
 /// The sum of `values` over `chosen`; 0 and not -0 for none.
 fn total(values: &[f64], chosen: &[usize]) -> f64 {
-    chosen.iter().fold(0.0, |total, &element| total + values[element])
+    robnet_core::tolerance::Sum::of(chosen.iter().map(|&element| values[element]))
 }

@@ -3,6 +3,8 @@
 use robnet_core::RunOptions;
 use serde::Deserialize;
 
+use crate::Plan;
+
 robnet_core::methods! {
     /// The solution methods.
     pub enum Method {
@@ -25,6 +27,9 @@ pub struct Options {
     /// Whether the nominal solver gets a cutoff, and a budget that covers every solution gets one threshold.
     /// This changes the time, never the optimum. Default: true.
     pub reductions: bool,
+    /// A plan to begin from. The result is never worse. Default: none.
+    #[serde(skip)]
+    pub start: Option<Plan>,
     /// Time limit, gap, threads, seed, cancellation and progress.
     #[serde(skip)]
     pub run: RunOptions,
@@ -32,6 +37,6 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { method: Method::Auto, reductions: true, run: RunOptions::default() }
+        Self { method: Method::Auto, reductions: true, start: None, run: RunOptions::default() }
     }
 }

@@ -1,10 +1,11 @@
 //! The search over thresholds, around any nominal solver.
 
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use itertools::Itertools;
-use robnet_core::budget::{BoxSolver, Range, Thresholds, Verdict, enumerate_points, search_boxes};
+use robnet_core::budget::{MinMax, Range, Thresholds};
+use robnet_core::incumbent::Incumbent;
+use robnet_core::tolerance::{ROUNDING, Sum};
 use robnet_core::{Error, Monitor, Statistics};
 
 use crate::uncertainty::Adversary;
@@ -14,6 +15,9 @@ use crate::{Answer, Limit, Method, Options, Subproblem, Uncertainty, total};
 const MOST_POINTS: f64 = 1e7;
 
 pub(crate) type Solver<'a> = dyn Fn(&Subproblem) -> Result<Answer, Error> + Sync + 'a;
+
+/// Hears of solutions with their worst-case costs.
+pub(crate) type Report<'a> = dyn Fn(&[usize], f64) + Sync + 'a;
 
 /// What a method has achieved, in costs.
 pub(crate) struct Found {
@@ -27,19 +31,16 @@ pub(crate) struct Found {
 impl Uncertainty {
     /// The worst-case cost of `chosen`, if it keeps the constraints in theirs.
     pub(crate) fn price(&self, chosen: &[usize]) -> Option<f64> {
-        let keeps_constraints = self.constraints.iter().all(|row| {
-            let deviations = chosen.iter().map(|&element| row.deviation(element)).collect();
-            total(&row.weights, chosen) + largest(deviations, row.budget) <= row.eased_capacity()
-        });
+        let keeps_constraints = self.constraints.iter().all(|row| row.worst_weight(chosen) <= row.eased_capacity());
         let mut by_group = vec![Vec::new(); self.budgets.len()];
         chosen.iter().for_each(|&element| by_group[self.groups[element]].push(self.deviations[element]));
         let raised = by_group.into_iter().zip(&self.budgets).map(|(group, &budget)| largest(group, budget));
-        keeps_constraints.then(|| total(&self.costs, chosen) + raised.sum::<f64>())
+        keeps_constraints.then(|| Sum::of(chosen.iter().map(|&element| self.costs[element]).chain(raised)))
     }
 }
 
 /// The sum of the `budget` largest `values`.
-fn largest(mut values: Vec<f64>, budget: f64) -> f64 {
+pub(crate) fn largest(mut values: Vec<f64>, budget: f64) -> f64 {
     if budget >= values.len() as f64 {
         return values.iter().sum();
     }
@@ -65,7 +66,8 @@ struct Wrapper<'a> {
     solver: &'a Solver<'a>,
     monitor: &'a Monitor,
     passes_cutoff: bool,
-    best: Mutex<(f64, Option<Vec<usize>>)>,
+    search: MinMax<'a, Vec<usize>>,
+    report: &'a Report<'a>,
     solves: AtomicU64,
 }
 
@@ -74,47 +76,47 @@ pub(crate) fn search(
     uncertainty: &Uncertainty,
     solver: &Solver,
     most_chosen: Option<usize>,
+    (start, report): (Option<Vec<usize>>, &Report),
     options: &Options,
     monitor: &Monitor,
 ) -> Result<Found, Error> {
     let (method, most_chosen) = (options.method, most_chosen.filter(|_| options.reductions).unwrap_or(usize::MAX));
     let axes =
         uncertainty.adversaries().iter().map(|adversary| thresholds(adversary, method, most_chosen)).collect_vec();
-    let (best, solves) = (Mutex::new((f64::INFINITY, None)), AtomicU64::new(0));
-    let wrapper = Wrapper { uncertainty, solver, monitor, passes_cutoff: options.reductions, best, solves };
     let points: f64 = axes.iter().map(|axis| axis.candidates().len() as f64).product();
-    let mut bound = match method {
-        Method::Auto | Method::IntervalSearch => search_boxes(&axes, &wrapper, (), f64::NEG_INFINITY, monitor)?.bound,
-        _ if points <= MOST_POINTS => enumerate_points(&axes, &wrapper, (), f64::NEG_INFINITY, monitor)?.bound,
-        _ => {
-            let reason = format!("would solve {points:.1e} nominal problems, and its limit is {MOST_POINTS:e}");
-            return Err(Error::does_not_fit(method, reason));
-        }
-    };
-    // A search that was stopped without a bound gets one, and usually a solution, from one more solve.
-    if bound == f64::NEG_INFINITY && monitor.should_stop() {
-        bound = match wrapper.examine(&axes.iter().map(Thresholds::whole).collect_vec(), &(), &mut ())? {
-            Verdict::Open(bound, ()) => bound,
-            _ => wrapper.incumbent(),
-        };
+    let enumerates = !matches!(method, Method::Auto | Method::IntervalSearch);
+    if enumerates && points > MOST_POINTS {
+        let reason = format!("would solve {points:.1e} nominal problems, and its limit is {MOST_POINTS:e}");
+        return Err(Error::does_not_fit(method, reason));
     }
-    let (chosen, mut statistics) = (wrapper.best().1.take(), Statistics::default());
+    log::info!("searching {points} points of thresholds");
+    let search = MinMax::new(&axes, Incumbent::default()).enumerating(enumerates);
+    let wrapper = Wrapper {
+        uncertainty,
+        solver,
+        monitor,
+        passes_cutoff: options.reductions,
+        search,
+        report,
+        solves: AtomicU64::new(0),
+    };
+    if let Some(start) = start {
+        wrapper.offer(start);
+    }
+    let bound = wrapper.search.search(f64::NEG_INFINITY, monitor, |ranges| wrapper.examine(ranges))?.bound;
+    let (chosen, mut statistics) = (wrapper.search.into_best().into_solution(), Statistics::default());
     statistics.set("threshold_points", points);
     Ok(Found { chosen, bound, nominal_solves: wrapper.solves.into_inner(), statistics })
 }
 
 impl Wrapper<'_> {
-    fn best(&self) -> MutexGuard<'_, (f64, Option<Vec<usize>>)> {
-        self.best.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     /// The limits of a box; none if its constants alone break a constraint.
     fn limits(&self, ranges: &[Range]) -> Option<Vec<Limit>> {
         let limits = self.uncertainty.constraints.iter().zip(ranges).map(|(row, range)| {
             let weights =
                 row.weights.iter().enumerate().map(|(at, weight)| weight + range.surcharge(row.deviation(at)));
             // The subtraction must not lose a solution that fills the capacity exactly.
-            let noise = if range.constant() > 0.0 { 8.0 * f64::EPSILON * row.capacity } else { 0.0 };
+            let noise = if range.constant() > 0.0 { 2.0 * ROUNDING * row.capacity } else { 0.0 };
             let capacity = (row.capacity - range.constant() + noise).max(0.0);
             (range.constant() <= row.eased_capacity()).then(|| Limit { weights: weights.collect(), capacity })
         });
@@ -124,36 +126,26 @@ impl Wrapper<'_> {
     /// Keeps `chosen` if it is the best so far, and says whether it keeps the constraints.
     fn offer(&self, chosen: Vec<usize>) -> bool {
         let Some(price) = self.uncertainty.price(&chosen) else { return false };
-        let mut best = self.best();
-        if price < best.0 {
-            *best = (price, Some(chosen));
-        }
+        (self.report)(&chosen, price);
+        self.search.offer(price, chosen);
         true
     }
-}
 
-impl BoxSolver for Wrapper<'_> {
-    type State = ();
-    type Scratch = ();
-
-    fn incumbent(&self) -> f64 {
-        self.best().0
-    }
-
-    fn examine(&self, ranges: &[Range], (): &(), (): &mut ()) -> Result<Verdict<()>, Error> {
+    /// A bound on a box; infinite if nothing better is left in it.
+    fn examine(&self, ranges: &[Range]) -> Result<f64, Error> {
         let Uncertainty { costs, deviations, groups, budgets, .. } = self.uncertainty;
         let (of_groups, of_constraints) = ranges.split_at(budgets.len());
-        let Some(limits) = self.limits(of_constraints) else { return Ok(Verdict::Closed) };
+        let Some(limits) = self.limits(of_constraints) else { return Ok(f64::INFINITY) };
         let constant: f64 = of_groups.iter().map(Range::constant).sum();
         let subproblem = Subproblem {
             costs: (0..costs.len()).map(|at| costs[at] + of_groups[groups[at]].surcharge(deviations[at])).collect(),
             limits,
-            cutoff: if self.passes_cutoff { self.incumbent() - constant } else { f64::INFINITY },
+            cutoff: if self.passes_cutoff { self.search.value() - constant } else { f64::INFINITY },
             time_left: self.monitor.remaining(),
         };
         self.solves.fetch_add(1, Ordering::Relaxed);
         let bound = match (self.solver)(&subproblem)? {
-            Answer::Infeasible => return Ok(Verdict::Closed),
+            Answer::Infeasible => return Ok(f64::INFINITY),
             Answer::Unknown(bound) => bound,
             Answer::Feasible(chosen, bound) => {
                 self.offer(chosen);
@@ -162,11 +154,11 @@ impl BoxSolver for Wrapper<'_> {
             Answer::Optimal(chosen) => {
                 let cost = total(&subproblem.costs, &chosen);
                 if self.offer(chosen) && ranges.iter().all(Range::is_point) {
-                    return Ok(Verdict::Closed);
+                    return Ok(f64::INFINITY);
                 }
                 cost
             }
         };
-        Ok(Verdict::Open(constant + bound, ()))
+        Ok(constant + bound)
     }
 }

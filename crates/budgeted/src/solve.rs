@@ -1,12 +1,16 @@
 //! From a method to an outcome, for the caller's solver and for the built-in ones.
 
-use itertools::Itertools;
-use robnet_core::{Error, Monitor, Outcome, Sense, Status};
-use robnet_nominal::{FeasibleSet, Knapsack};
+use std::sync::{Mutex, PoisonError};
 
-use crate::search::{Found, search};
+use itertools::Itertools;
+use robnet_core::tolerance::{ACCUMULATED, MULTIPLIERS, ROUNDING};
+use robnet_core::{Error, Monitor, Outcome, Sense, Status};
+use robnet_nominal::{FeasibleSet, Knapsack, Roster};
+
+use crate::search::{Found, Report, search};
 use crate::{
-    Answer, Constraint, Family, Instance, Limit, Method, Options, Solution, Subproblem, Uncertainty, formulation, total,
+    Answer, Constraint, Instance, Limit, Method, Options, Solution, Subproblem, Uncertainty, formulation, heuristic,
+    total,
 };
 
 /// Beyond this many budgets with several thresholds, [`Method::Auto`] prefers the MIP to a built-in solver.
@@ -38,59 +42,137 @@ pub fn robustify(
         }
         Ok(answer)
     };
-    Ok(monitor.finish(conclude(uncertainty, search(uncertainty, &checked, None, options, &monitor)?, false)?))
+    let start = options
+        .start
+        .as_ref()
+        .map(|plan| {
+            any_subset.check(&plan.chosen)?;
+            Ok::<_, Error>(uncertainty.judge_as(plan.chosen.clone(), Sense::Minimise)?.0.chosen)
+        })
+        .transpose()?;
+    let report = reporter(uncertainty, Sense::Minimise, &monitor);
+    let found = search(uncertainty, &checked, None, (start, &report), options, &monitor)?;
+    Ok(monitor.conclude(conclude(uncertainty, found, Sense::Minimise, || {
+        "the solver finds no solution that keeps the constraints".to_owned()
+    })?))
+}
+
+/// Hands the solutions that are better than all before to the user's callback.
+fn reporter(uncertainty: &Uncertainty, sense: Sense, monitor: &Monitor) -> impl Fn(&[usize], f64) + Sync {
+    let least = Mutex::new(f64::INFINITY);
+    move |chosen, cost| {
+        let mut least = least.lock().unwrap_or_else(PoisonError::into_inner);
+        if monitor.wants_solutions()
+            && cost < *least
+            && let Ok((solution, objective)) = uncertainty.judge_as(chosen.to_vec(), sense)
+        {
+            *least = cost;
+            monitor.report_solution(objective, || Some(solution));
+        }
+    }
 }
 
 /// Finds the solution of a built-in family with the best worst case.
 ///
 /// Fails if an enumerating method would solve more than ten million nominal problems.
 pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome<Solution>, Error> {
-    let maximises = instance.nominal().family() == Family::Knapsack;
-    let monitor = Monitor::start(&options.run)?.rescaled(if maximises { -1.0 } else { 1.0 }, 0.0);
-    let (uncertainty, set) = (instance.whole_uncertainty(), &*instance.set_without_knapsack_row());
-    let solver = |subproblem: &Subproblem| solve_nominal(set, subproblem, &monitor.for_subproblem());
-    let found = match options.method {
-        Method::Mip => by_mip(set, &uncertainty, &monitor)?,
-        Method::Auto if prefers_mip(set, &uncertainty) => by_mip(set, &uncertainty, &monitor)?,
-        _ => search(&uncertainty, &solver, set.cardinality(), options, &monitor)?,
+    let (nominal, sense) = (instance.nominal(), instance.sense());
+    let monitor = Monitor::start(&options.run)?.rescaled(if sense == Sense::Maximise { -1.0 } else { 1.0 }, 0.0);
+    let given =
+        options.start.as_ref().map(|plan| plan.priced(instance)).transpose()?.map(|(solution, _)| solution.chosen);
+    if let Some(reason) = nominal.contradiction() {
+        return Ok(monitor.finish(Outcome::infeasible().with_reason(reason)));
+    }
+    let (uncertainty, set) = (instance.whole_uncertainty(), &*instance.set_without_knapsack_row()?);
+    let needs_mip = uncertainty.constraints.len() > usize::from(instance.takes_any_subset());
+    let uses_mip = options.method == Method::Mip
+        || (options.method == Method::Auto && (needs_mip || has_many_budgets(&uncertainty)));
+    let guess = if uses_mip || needs_mip { heuristic::by_prices(instance, set, &uncertainty, &monitor)? } else { None };
+    let priced = given.into_iter().chain(guess).filter_map(|chosen| Some((uncertainty.price(&chosen)?, chosen)));
+    let report = reporter(&uncertainty, sense, &monitor);
+    let start = priced
+        .min_by(|a, b| a.0.total_cmp(&b.0))
+        .inspect(|(cost, chosen)| report(chosen, *cost))
+        .map(|(_, chosen)| chosen);
+    let solver = |subproblem: &Subproblem| solve_nominal(instance, set, subproblem, &monitor.for_subproblem());
+    let found = if uses_mip {
+        by_mip(set, &uncertainty, start, &report, &monitor)?
+    } else {
+        search(&uncertainty, &solver, set.cardinality(), (start, &report), options, &monitor)?
     };
-    Ok(monitor.finish(conclude(&uncertainty, found, maximises)?))
+    let reason = || match nominal.set().minimise(&vec![0.0; uncertainty.costs.len()], &monitor) {
+        Ok(any) if any.solution.is_some() => "no solution keeps the constraints in their worst case".to_owned(),
+        _ => nominal.why_infeasible(),
+    };
+    Ok(monitor.conclude(conclude(&uncertainty, found, sense, reason)?))
 }
 
-fn prefers_mip(set: &FeasibleSet, uncertainty: &Uncertainty) -> bool {
+fn has_many_budgets(uncertainty: &Uncertainty) -> bool {
     let adversaries = uncertainty.adversaries();
-    let searched = adversaries.iter().filter(|one| one.budget > 0.0 && one.budget < one.deviations.len() as f64);
-    let rows_of_solver = usize::from(matches!(set, FeasibleSet::Unconstrained(_)));
-    uncertainty.constraints.len() > rows_of_solver || searched.count() > MOST_SEARCHED_BUDGETS
+    adversaries.iter().filter(|one| one.budget > 0.0 && one.budget < one.deviations.len() as f64).count()
+        > MOST_SEARCHED_BUDGETS
 }
 
-fn by_mip(set: &FeasibleSet, uncertainty: &Uncertainty, monitor: &Monitor) -> Result<Found, Error> {
+fn by_mip(
+    set: &FeasibleSet,
+    uncertainty: &Uncertainty,
+    start: Option<Vec<usize>>,
+    report: &Report,
+    monitor: &Monitor,
+) -> Result<Found, Error> {
     let relaxed = set.minimise(&uncertainty.costs, monitor)?;
     let Some(least) = relaxed.objective else {
         return Ok(Found { chosen: None, bound: f64::INFINITY, nominal_solves: 0, statistics: relaxed.statistics });
     };
     let load = |element: usize| -> f64 {
         let rows = uncertainty.constraints.iter();
-        rows.map(|row| (row.weights[element] + row.deviation(element)) / row.capacity.max(1e-100)).sum()
+        rows.map(|row| (row.weights[element] + row.deviation(element)) / row.capacity.max(MULTIPLIERS.start)).sum()
     };
-    let start = match relaxed.solution.filter(|chosen| uncertainty.price(chosen).is_some()) {
+    let start = match start {
         None => set.minimise(&(0..uncertainty.costs.len()).map(load).collect_vec(), monitor)?.solution,
-        cheapest => cheapest,
+        known => known,
     };
-    let outcome = formulation::solve(set, uncertainty, f64::INFINITY, start, monitor)?;
+    log::info!("solving one MIP with {} constraints", uncertainty.constraints.len());
+    let outcome = formulation::solve(set, uncertainty, f64::INFINITY, start, report, monitor)?;
     let bound =
         if outcome.status == Status::Infeasible { f64::INFINITY } else { outcome.bound.unwrap_or(least).max(least) };
     Ok(Found { chosen: outcome.solution, bound, nominal_solves: 0, statistics: outcome.statistics })
 }
 
-fn solve_nominal(set: &FeasibleSet, subproblem: &Subproblem, monitor: &Monitor) -> Result<Answer, Error> {
+/// The cheapest items that keep `limit`, with the required ones and without the excluded ones.
+fn pack(
+    roster: &Roster,
+    costs: &[f64],
+    Limit { weights, capacity }: &Limit,
+    monitor: &Monitor,
+) -> Result<Outcome<Vec<usize>>, Error> {
+    let knapsack = |room: f64| FeasibleSet::Knapsack(Knapsack::packing(weights.clone(), room));
+    if !roster.is_fixed() {
+        return knapsack(*capacity).minimise(costs, monitor);
+    }
+    let (taken, mut free) = (total(weights, roster.required()), costs.to_vec());
+    if taken > robnet_core::tolerance::most_weighed(*capacity) {
+        return Ok(Outcome::infeasible());
+    }
+    // An item without a gain is never packed.
+    let loss = costs.iter().map(|cost| cost.abs()).filter(|&cost| cost > 0.0).fold(1.0, f64::min);
+    roster.required().iter().chain(roster.excluded()).for_each(|&item| free[item] = loss);
+    let mut outcome = knapsack((capacity - taken + ROUNDING * capacity).max(0.0)).minimise(&free, monitor)?;
+    outcome.bound = outcome.bound.map(|bound| bound + total(costs, roster.required()));
+    Ok(outcome.map(|packed| packed.into_iter().merge(roster.required().iter().copied()).collect()))
+}
+
+fn solve_nominal(
+    instance: &Instance,
+    set: &FeasibleSet,
+    subproblem: &Subproblem,
+    monitor: &Monitor,
+) -> Result<Answer, Error> {
     let costs = &subproblem.costs;
-    let outcome = match (set, &subproblem.limits[..]) {
-        (_, []) => set.minimise(costs, monitor)?,
-        (FeasibleSet::Unconstrained(_), [Limit { weights, capacity }]) => {
-            FeasibleSet::Knapsack(Knapsack::packing(weights.clone(), *capacity)).minimise(costs, monitor)?
-        }
-        (_, limits) => {
+    let outcome = match &subproblem.limits[..] {
+        [] => set.minimise(costs, monitor)?,
+        [limit] if instance.takes_any_subset() => pack(instance.nominal().roster(), costs, limit, monitor)?,
+        limits => {
             if let Some(answer) = settle_without_mip(set, subproblem, monitor)? {
                 return Ok(answer);
             }
@@ -104,7 +186,7 @@ fn solve_nominal(set: &FeasibleSet, subproblem: &Subproblem, monitor: &Monitor) 
                     .map(|limit| Constraint::new(limit.weights.clone(), limit.capacity))
                     .collect_vec(),
             };
-            formulation::solve(set, &certain, subproblem.cutoff, None, monitor)?
+            formulation::solve(set, &certain, subproblem.cutoff, None, &|_, _| (), monitor)?
         }
     };
     let bound = outcome.bound.unwrap_or(f64::NEG_INFINITY);
@@ -133,12 +215,13 @@ fn settle_without_mip(set: &FeasibleSet, subproblem: &Subproblem, monitor: &Moni
         }
         for _ in 0..MOST_PRICES {
             let price = (light.0 - heavy.0) / (heavy.1 - light.1);
-            if light.0 < *cutoff || heavy.1 <= 0.0 || !(0.0..1e100).contains(&price) || monitor.should_stop() {
+            if light.0 < *cutoff || heavy.1 <= 0.0 || !(0.0..MULTIPLIERS.end).contains(&price) || monitor.should_stop()
+            {
                 break;
             }
             let priced = costs.iter().zip(weights).map(|(cost, weight)| cost + price * weight).collect_vec();
             let next = line(&set.minimise(&priced, monitor)?.solution.unwrap_or_default());
-            if next.0 + price * next.1 >= cutoff + 1e-12 * (next.0.abs() + price * capacity) {
+            if next.0 + price * next.1 >= cutoff + ACCUMULATED * (next.0.abs() + price * capacity) {
                 return Ok(Some(Answer::Infeasible));
             } else if next == heavy || next == light {
                 break;
@@ -149,22 +232,26 @@ fn settle_without_mip(set: &FeasibleSet, subproblem: &Subproblem, monitor: &Moni
     Ok(answer)
 }
 
-fn conclude(uncertainty: &Uncertainty, found: Found, maximises: bool) -> Result<Outcome<Solution>, Error> {
+fn conclude(
+    uncertainty: &Uncertainty,
+    found: Found,
+    sense: Sense,
+    why_infeasible: impl FnOnce() -> String,
+) -> Result<Outcome<Solution>, Error> {
     let Found { chosen, bound, nominal_solves, mut statistics } = found;
-    let outcome = match chosen.map(|chosen| uncertainty.judge(chosen)).transpose()? {
-        None if bound == f64::INFINITY => Outcome::infeasible(),
-        None => Outcome::unknown(if maximises { -bound } else { bound }),
-        Some((mut solution, cost)) => {
+    let signed_bound = if sense == Sense::Maximise { -bound } else { bound };
+    let outcome = match chosen.map(|chosen| uncertainty.judge_as(chosen, sense)).transpose()? {
+        None if bound == f64::INFINITY => Outcome::infeasible().with_reason(why_infeasible()),
+        None => Outcome::unknown(signed_bound),
+        Some((solution, objective)) => {
             // A closed search has the price of its best solution as its bound, which is summed in another order.
-            let bound =
-                if uncertainty.price(&solution.chosen).is_some_and(|price| price <= bound) { cost } else { bound };
-            solution.nominal_solves = nominal_solves;
-            if maximises {
-                solution.nominal_profit = solution.nominal_cost.take().map(|cost| 0.0 - cost);
-                Outcome::bounded(solution, -cost, -bound, Sense::Maximise)
-            } else {
-                Outcome::bounded(solution, cost, bound, Sense::Minimise)
-            }
+            let is_closed = uncertainty.price(&solution.chosen).is_some_and(|price| price <= bound);
+            Outcome::bounded(
+                Solution { nominal_solves, ..solution },
+                objective,
+                if is_closed { objective } else { signed_bound },
+                sense,
+            )
         }
     };
     statistics.count("nominal_solves", nominal_solves);

@@ -6,6 +6,9 @@ use robnet_core::{Error, check};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::search::largest;
+use crate::total;
+
 /// A limit on the chosen weights that must hold when the worst `budget` of them rise by their deviations.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -41,7 +44,13 @@ impl Constraint {
 
     /// The capacity with room for rounding errors.
     pub(crate) fn eased_capacity(&self) -> f64 {
-        self.capacity + 1e-9 * self.capacity.min(1.0) + 2e-13 * self.capacity
+        robnet_core::tolerance::most_weighed(self.capacity)
+    }
+
+    /// What `chosen` weigh in their worst case.
+    pub(crate) fn worst_weight(&self, chosen: &[usize]) -> f64 {
+        total(&self.weights, chosen)
+            + largest(chosen.iter().map(|&element| self.deviation(element)).collect(), self.budget)
     }
 }
 

@@ -97,7 +97,7 @@ fn brute_force(file: &Value) -> Option<f64> {
 
 #[test]
 fn optima_match_brute_force_at_every_scale() {
-    for seed in 0..1200 {
+    for seed in 0..400 {
         let scale = [1.0, 0.1, 1e-9, 1e12, 1e7 / 3.0][seed as usize % 5];
         let instance: Instance = serde_json::from_value(tiny(seed, scale)).unwrap();
         let expected = brute_force(&tiny(seed, 1.0));

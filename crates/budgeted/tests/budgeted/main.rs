@@ -2,6 +2,7 @@
 
 mod exactness;
 mod interface;
+mod properties;
 
 use budgeted::{Instance, Options, Outcome, Solution};
 
@@ -10,7 +11,7 @@ fn solve_with(instance: &Instance, set: impl FnOnce(&mut Options)) -> Outcome<So
     set(&mut options);
     let outcome = budgeted::solve(instance, &options).unwrap();
     if let Some(solution) = &outcome.solution {
-        assert_eq!(budgeted::evaluate(instance, solution).ok(), outcome.objective);
+        assert_eq!(budgeted::verify(instance, solution).ok(), outcome.objective);
     }
     outcome
 }
