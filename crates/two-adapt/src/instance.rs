@@ -51,6 +51,11 @@ impl Instance {
         self.budget
     }
 
+    /// The profit of a knapsack is maximised, and any other cost is minimised.
+    pub fn sense(&self) -> Sense {
+        if self.sign() < 0.0 { Sense::Maximise } else { Sense::Minimise }
+    }
+
     /// What turns a cost into an objective.
     pub(crate) fn sign(&self) -> f64 {
         if self.nominal.family() == Family::Knapsack { -1.0 } else { 1.0 }
@@ -58,7 +63,6 @@ impl Instance {
 
     /// The outcome of a solution with this `cost`, when none costs less than `bound`.
     pub(crate) fn outcome<S>(&self, solution: S, cost: f64, bound: f64) -> Outcome<S> {
-        let sense = if self.sign() < 0.0 { Sense::Maximise } else { Sense::Minimise };
-        Outcome::bounded(solution, self.sign() * cost, self.sign() * bound, sense)
+        Outcome::bounded(solution, self.sign() * cost, self.sign() * bound, self.sense())
     }
 }

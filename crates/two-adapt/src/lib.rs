@@ -24,6 +24,7 @@ mod file;
 pub mod generate;
 mod instance;
 mod options;
+mod plan;
 mod points;
 mod search;
 mod simulation;
@@ -35,14 +36,16 @@ pub use compact::compact_mps;
 pub use coordination::Costs;
 pub use instance::Instance;
 pub use options::{Coordination, Method, Options};
+pub use plan::{Plan, price};
+pub use robnet_core::futures::Futures;
 pub use robnet_core::{
-    CancelFlag, Error, NodeId, Outcome, Progress, ProgressCallback, RunOptions, SolveMethod, Statistics, Status,
+    CancelFlag, Error, NodeId, Outcome, Progress, ProgressCallback, RunOptions, Sense, SolveMethod, Statistics, Status,
     StopReason, petgraph,
 };
 pub use robnet_nominal::{Element, Family, Graph, Nominal};
-pub use simulation::simulate;
+pub use simulation::{simulate, simulate_futures};
 pub use single::single_plan;
-pub use solution::{Increase, Solution, evaluate};
+pub use solution::{Increase, Solution, evaluate, verify};
 pub use solve::{approximate_with, solve};
 
 /// The value of `problem` in JSON instances and results.
@@ -52,5 +55,5 @@ type Pair = [Vec<usize>; 2];
 
 /// The sum of `values` over `plan`; 0 and not -0 for an empty one.
 fn total(values: &[f64], plan: &[usize]) -> f64 {
-    plan.iter().map(|&element| values[element]).sum::<f64>() + 0.0
+    robnet_core::tolerance::Sum::of(plan.iter().map(|&element| values[element]))
 }

@@ -5,6 +5,8 @@ use std::fmt::{self, Display};
 use robnet_core::RunOptions;
 use serde::{Deserialize, Serialize};
 
+use crate::Plan;
+
 robnet_core::methods! {
     /// The solution methods. Each solves coordination problems at points of a weight and a threshold.
     pub enum Method {
@@ -54,6 +56,9 @@ pub struct Options {
     /// Whether nominal solves screen a coordination problem first. This changes the time, never the optimum.
     /// Default: true.
     pub reductions: bool,
+    /// A plan to begin from. The result is never worse. Default: none.
+    #[serde(skip)]
+    pub start: Option<Plan>,
     /// Time limit, gap, seed, cancellation and progress. The search uses one thread.
     #[serde(skip)]
     pub run: RunOptions,
@@ -61,6 +66,12 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { method: Method::default(), coordination: None, reductions: true, run: RunOptions::default() }
+        Self {
+            method: Method::default(),
+            coordination: None,
+            reductions: true,
+            start: None,
+            run: RunOptions::default(),
+        }
     }
 }

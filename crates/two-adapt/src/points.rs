@@ -4,6 +4,7 @@
 //! kinks on the lines θ = αd, θ = (1 − α)d and θ = d for each deviation d. Swapping the plans keeps α at most 1/2.
 
 use itertools::{Itertools, iproduct};
+use robnet_core::tolerance::{ACCUMULATED, NARROWEST_RANGE, ROUNDING};
 
 use crate::Costs;
 use crate::instance::Instance;
@@ -33,8 +34,11 @@ impl Deviations {
 
     /// Those from `low` to `high`, and any that rounding may have put outside.
     fn between(&self, low: f64, high: f64) -> impl Iterator<Item = f64> {
-        let first = self.0.partition_point(|&deviation| deviation < low * (1.0 - 1e-12));
-        self.0[first..].iter().copied().take_while(move |&deviation| deviation <= high * (1.0 + 1e-12) || high.is_nan())
+        let first = self.0.partition_point(|&deviation| deviation < low * (1.0 - ACCUMULATED));
+        self.0[first..]
+            .iter()
+            .copied()
+            .take_while(move |&deviation| deviation <= high * (1.0 + ACCUMULATED) || high.is_nan())
     }
 
     /// The points of `region` where two kinks or borders cross. Some come more than once.
@@ -47,7 +51,7 @@ impl Deviations {
             [0.0, 0.5].into_iter().chain(of_first).chain(of_second).map(move |weight| [weight, level])
         });
         let slanted = self.between(bottom / (1.0 - left), top / (1.0 - right)).flat_map(move |second| {
-            let (least, most) = (left.max(1.0 - top / second - 1e-15), right.min(1.0 - bottom / second + 1e-15));
+            let (least, most) = (left.max(1.0 - top / second - ROUNDING), right.min(1.0 - bottom / second + ROUNDING));
             let firsts = self.between(second * (1.0 - most) / most, second * (1.0 - least) / least);
             firsts.map(move |first| [second / (first + second), second * (first / (first + second))])
         });
@@ -82,7 +86,7 @@ impl Region {
         let axis = usize::from(widths[1] >= widths[0]);
         let (mut lower, mut upper, middle) = (self, self, self.low[axis].midpoint(self.high[axis]));
         (lower.high[axis], upper.low[axis]) = (middle, middle);
-        (self.high[axis] - self.low[axis] > 1e-13 * self.high[axis]).then_some([lower, upper])
+        (self.high[axis] - self.low[axis] > NARROWEST_RANGE * self.high[axis]).then_some([lower, upper])
     }
 
     /// The coordination problem at the `corner`, without the terms whose kink crosses the region.

@@ -1,22 +1,22 @@
 //! The searches over weights and thresholds.
 
-use std::cmp::Reverse;
-use std::collections::{BinaryHeap, HashSet};
+use std::collections::HashSet;
 
 use itertools::Itertools;
+use robnet_core::frontier::Frontier;
+use robnet_core::incumbent::Incumbent;
+use robnet_core::tolerance::BOUND_NOISE;
 use robnet_core::{Error, Monitor};
 
 use crate::coordination::{Coordinated, Coordinator, Costs, Prices};
 use crate::points::{Deviations, Point, Region};
-use crate::solution::judge;
+use crate::solution::{judge, priced};
 use crate::{Instance, Pair};
 
 /// A region with at most this many vertices is not bounded; they are solved.
 const FEW_VERTICES: usize = 4;
 /// A MIP is spent on a corner only if the region has more vertices than this.
 const MANY_VERTICES: usize = 16;
-/// Bounds within this share of the best cost close a region: a tenth of the optimality tolerance.
-const TOLERANCE: f64 = 1e-10;
 
 pub(crate) type Heuristic<'a> = dyn FnMut(&Costs) -> Result<Pair, Error> + 'a;
 
@@ -27,8 +27,7 @@ pub(crate) struct Search<'a> {
     coordinator: Coordinator<'a>,
     screens: bool,
     prices: Prices,
-    pub best: Pair,
-    pub cost: f64,
+    pub best: Incumbent<Pair>,
     pub subproblems: u64,
     pub regions: u64,
 }
@@ -36,24 +35,25 @@ pub(crate) struct Search<'a> {
 impl<'a> Search<'a> {
     pub fn new(instance: &'a Instance, coordinator: Coordinator<'a>, screens: bool, monitor: &'a Monitor) -> Self {
         let prices = Prices::new(instance.nominal().elements().len(), coordinator.is_slow());
-        let (best, cost) = (Pair::default(), f64::INFINITY);
-        Self { instance, monitor, coordinator, screens, prices, best, cost, subproblems: 0, regions: 0 }
+
+        Self { instance, monitor, coordinator, screens, prices, best: Incumbent::default(), subproblems: 0, regions: 0 }
     }
 
     pub fn offer(&mut self, pair: Pair) {
         let (solution, cost) = judge(self.instance, pair);
-        if cost < self.cost {
-            (self.best, self.cost) = (solution.plans, cost);
+        if self.best.offer(cost, || solution.plans.clone()) {
+            self.monitor.report_solution(self.instance.sign() * cost + 0.0, || {
+                Some(priced(self.instance, &solution.plans).ok()?.0)
+            });
         }
     }
 
     fn closes(&self, bound: f64) -> bool {
-        bound >= self.cost - TOLERANCE * self.cost.abs()
+        self.best.prunes(bound)
     }
 
     fn should_stop(&self, bound: f64) -> bool {
-        self.monitor.report(self.cost, bound.min(self.cost));
-        self.monitor.should_stop() || self.monitor.gap_reached(self.cost, bound)
+        self.best.suffices(bound, self.monitor)
     }
 
     /// Bounds the value at `point` by `solve`, which gets the cutoff. Also gives the value of the pair it finds.
@@ -64,12 +64,13 @@ impl<'a> Search<'a> {
         solve: impl FnOnce(&mut Self, f64) -> Result<Coordinated, Error>,
     ) -> Result<[f64; 2], Error> {
         let constant = self.instance.budget() * point[1];
-        let cutoff = self.cost - constant;
+        let cutoff = self.best.value() - constant;
         let Coordinated { pair, bound } = solve(self, cutoff)?;
         let value = pair.as_ref().map_or(f64::INFINITY, |pair| costs.of(pair));
         pair.into_iter().for_each(|pair| self.offer(pair));
         // Adding the constant back must not reopen what has met the cutoff.
-        Ok([bound, value].map(|part| if part >= cutoff { self.cost.max(part + constant) } else { part + constant }))
+        Ok([bound, value]
+            .map(|part| if part >= cutoff { self.best.value().max(part + constant) } else { part + constant }))
     }
 
     fn screen(&mut self, costs: &Costs, point: Point) -> Result<[f64; 2], Error> {
@@ -94,7 +95,8 @@ impl<'a> Search<'a> {
         let [screened, _] = self.screen(&costs, point)?;
         let bound = if self.closes(screened) { screened } else { screened.max(self.coordinate(&costs, point)?) };
         // Near zero, rounding can leave the best cost above the value of a point that is solved.
-        let noise = 1e-14 * (self.instance.budget() * point[1] + costs.magnitude(&self.best));
+        let noise = BOUND_NOISE
+            * (self.instance.budget() * point[1] + self.best.solution().map_or(0.0, |best| costs.magnitude(best)));
         Ok(if self.closes(bound + noise) { f64::INFINITY } else { bound })
     }
 
@@ -156,10 +158,9 @@ impl<'a> Search<'a> {
     /// Splits the region of least bound until none can hold a better pair.
     pub fn branch_and_bound(&mut self, deviations: &Deviations, known: f64) -> Result<f64, Error> {
         let whole = deviations.whole();
-        let (mut regions, mut open) = (vec![(known, whole)], BinaryHeap::from([Reverse((0, 0))]));
+        let mut open = Frontier::of(known, whole);
         let (mut solved, mut unsettled) = (HashSet::new(), f64::INFINITY);
-        while let Some(Reverse((_, index))) = open.pop() {
-            let (inherited, region) = regions[index];
+        while let Some((inherited, region)) = open.pop_best() {
             if self.closes(inherited) {
                 continue;
             } else if self.should_stop(inherited.min(unsettled)) {
@@ -179,9 +180,7 @@ impl<'a> Search<'a> {
             self.regions += 1;
             let bound = self.bound_region(region, vertices.len() > MANY_VERTICES)?.max(inherited);
             for half in halves.into_iter().filter(|_| !self.closes(bound)) {
-                // Floats that are not negative order as their bits do.
-                open.push(Reverse(((bound - known).abs().to_bits(), regions.len())));
-                regions.push((bound, half));
+                open.push(bound, half);
             }
         }
         Ok(unsettled)

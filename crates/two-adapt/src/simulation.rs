@@ -2,10 +2,11 @@
 
 use itertools::Itertools;
 use rand::Rng;
+use robnet_core::futures::{Futures, draw_each, same_network};
 use robnet_core::random::seeded;
-use robnet_core::{Error, check};
+use robnet_core::{Error, Monitor, RunOptions, check};
 
-use crate::{Instance, total};
+use crate::{Instance, Solution, total};
 
 /// The objective of the best of `plans` in each of `scenarios` random scenarios, at most 100 million.
 ///
@@ -29,4 +30,44 @@ pub fn simulate(
         instance.sign() * plans.iter().map(|plan| total(&costs, plan)).fold(f64::INFINITY, f64::min)
     };
     Ok((0..check::count(scenarios, 0, 100_000_000, "scenarios")?).map(outcome).collect())
+}
+
+/// The objective of the better plan of `solution` in each future. Another instance stands for its nominal costs.
+pub fn simulate_futures(
+    instance: &Instance,
+    solution: &Solution,
+    futures: Futures<'_, Instance>,
+    run: &RunOptions,
+) -> Result<Vec<f64>, Error> {
+    let (nominal, elements) = (instance.nominal(), instance.nominal().elements());
+    solution.plans.iter().try_for_each(|plan| nominal.check(plan).map(drop))?;
+    let objective =
+        |costs: &[f64]| instance.sign() * total(costs, &solution.plans[0]).min(total(costs, &solution.plans[1])) + 0.0;
+    match futures {
+        Futures::Of(other) => {
+            let other = other.nominal();
+            if (other.family(), other.elements().len()) != (nominal.family(), elements.len()) {
+                return Err(Error::invalid(
+                    "nominal",
+                    format_args!("the other instance is a `{}` of {} elements", other.family(), other.elements().len()),
+                ));
+            }
+            nominal
+                .graph()
+                .zip(other.graph())
+                .map_or(Ok(()), |(own, other)| same_network(own.network(), other.network()))?;
+            Ok(vec![objective(&other.costs())])
+        }
+        Futures::Draws(draws) if elements.iter().any(|element| element.deviation > 0.0) => {
+            draw_each(draws, &Monitor::start(run)?, |random| {
+                Ok(objective(
+                    &elements
+                        .iter()
+                        .map(|element| element.cost + element.deviation * random.random::<f64>())
+                        .collect_vec(),
+                ))
+            })
+        }
+        _ => Err(Error::invalid("deviation", "nothing is uncertain, since no cost has one")),
+    }
 }

@@ -52,11 +52,20 @@ fn run(
         let reason = format!("takes {most} distinct deviations, and there are {}", deviations.0.len());
         return Err(Error::does_not_fit(method, reason));
     }
+    let start = options.start.as_ref().map(|start| start.priced(instance)).transpose()?;
+    let infeasible = || Ok(monitor.finish(Outcome::infeasible().with_reason(nominal.why_infeasible())));
+    if nominal.contradiction().is_some() {
+        return infeasible();
+    }
     let mut search =
         Search::new(instance, Coordinator::new(nominal, options.coordination)?, options.reductions, monitor);
     let cheapest = nominal.set().minimise(&nominal.costs(), monitor)?;
-    let Some(plan) = cheapest.solution else { return Ok(monitor.finish(Outcome::infeasible())) };
+    let Some(plan) = cheapest.solution else { return infeasible() };
     search.offer([plan.clone(), plan]);
+    if let Some((start, _)) = start {
+        search.offer(start.plans);
+    }
+    log::info!("{method} over {} distinct deviations", deviations.0.len());
     let known = cheapest.bound.unwrap_or(f64::MIN);
     let vertices = deviations.vertices(deviations.whole());
     let bound = match method {
@@ -68,9 +77,10 @@ fn run(
     let mut statistics = Statistics::default();
     statistics.count("subproblems", search.subproblems);
     statistics.count("regions", search.regions);
-    let [first, second] = search.best.map(|plan| nominal.set().check(&plan));
+    let (least, best) = (search.best.value(), search.best.into_solution().unwrap_or_default());
+    let [first, second] = best.map(|plan| nominal.set().check(&plan));
     let (mut solution, cost) = judge(instance, [first?, second?]);
     solution.subproblems = search.subproblems;
-    let bound = if bound >= search.cost { cost } else { bound };
-    Ok(monitor.finish(instance.outcome(solution, cost, bound).with_statistics(statistics)))
+    let bound = if bound >= robnet_core::incumbent::pruning_level(least) { cost } else { bound };
+    Ok(monitor.conclude(instance.outcome(solution, cost, bound).with_statistics(statistics)))
 }

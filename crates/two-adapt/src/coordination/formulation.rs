@@ -3,6 +3,7 @@
 use itertools::Itertools;
 use robnet_core::engine::{Lp, LpStatus, Model, Row, Search, Settings, Var};
 use robnet_core::graph::{Adjacency, ShortestPaths};
+use robnet_core::tolerance::SOLVED;
 use robnet_core::{Error, Monitor, Status};
 use robnet_nominal::lp::{Formulation, element_vars, search, solve_with_cuts};
 use robnet_nominal::{FeasibleSet, Paths};
@@ -65,7 +66,7 @@ pub(super) fn solve_lp(set: &FeasibleSet, costs: &Costs, cutoff: f64, monitor: &
     let mut lp = Lp::new(&model)?;
     if solve_with_cuts(&mut lp, &copies, monitor)? == LpStatus::Optimal
         && let Some(pair) = pair_at(set, &copies, lp.values())
-        && costs.of(&pair) - lp.bound() <= 1e-11 * costs.magnitude(&pair)
+        && costs.of(&pair) - lp.bound() <= SOLVED * costs.magnitude(&pair)
     {
         return Ok(Coordinated::optimal(pair, costs));
     }
@@ -95,7 +96,7 @@ pub(super) fn solve_paths(
     let flows = [0, 1].map(|side| {
         let [behind, ahead] = &distances[side];
         let longest =
-            cutoff + refund - distances[1 - side][0].distance(paths.target()) + 1e-11 * (cutoff.abs() + refund);
+            cutoff + refund - distances[1 - side][0].distance(paths.target()) + SOLVED * (cutoff.abs() + refund);
         let (mut arcs, mut balances) = (Vec::new(), vec![Vec::new(); paths.node_count()]);
         for (tail, step) in
             (0..paths.node_count()).flat_map(|node| paths.adjacency().from(node).iter().map(move |step| (node, step)))

@@ -82,7 +82,9 @@ impl<'a> Coordinator<'a> {
         let set = nominal.set();
         let build = |kind| match (kind, set) {
             (Kind::Separable, FeasibleSet::Unconstrained(_)) => Some(Self::Separable),
-            (Kind::Flow, FeasibleSet::Bases(bases)) if nominal.family() == Family::Selection => {
+            (Kind::Flow, FeasibleSet::Bases(bases))
+                if nominal.family() == Family::Selection && !nominal.roster().is_fixed() =>
+            {
                 Some(Self::Flow(bases.size()))
             }
             (Kind::Matroid, FeasibleSet::Bases(bases)) => Some(Self::Matroid(bases)),

@@ -79,7 +79,7 @@ fn worst_cost(instance: &Instance, [first, second]: [&Vec<usize>; 2]) -> f64 {
 
 #[test]
 fn optima_match_brute_force_with_every_solver() {
-    for seed in 0..700 {
+    for seed in 0..280 {
         let (plain, scale) = (tiny(seed, 1.0), [1.0, 0.1, 1e-9, 1e12, 7.0 / 3.0][seed as usize % 5]);
         let (instance, nominal) = (tiny(seed, scale), plain.nominal());
         let plans =

@@ -2,6 +2,7 @@
 
 mod exactness;
 mod interface;
+mod properties;
 
 use two_adapt::Coordination::{Acyclic, Flow, Lp, Matroid, Mip, Separable, SeriesParallel};
 use two_adapt::{Coordination, Error, Instance, Options, Outcome, Solution};
@@ -16,6 +17,6 @@ fn solve_with(instance: &Instance, set: impl FnOnce(&mut Options)) -> Option<Out
         Err(Error::Invalid { place, .. }) if place == "coordination" => return None,
         result => result.unwrap(),
     };
-    assert_eq!(outcome.solution.as_ref().map(|found| two_adapt::evaluate(instance, found).unwrap()), outcome.objective);
+    assert_eq!(outcome.solution.as_ref().map(|found| two_adapt::verify(instance, found).unwrap()), outcome.objective);
     Some(outcome)
 }
