@@ -4,6 +4,8 @@
 //! a [`Tally`]. The seed is fixed. `PROPTEST_CASES` sets the number of instances.
 
 mod nominal;
+pub mod rational;
+pub mod two_stage;
 
 use std::cell::RefCell;
 use std::fmt::{Debug, Display};
