@@ -37,9 +37,9 @@ pub use nominal::{Element, Family, Graph, Node, Nominal};
 pub use roster::Roster;
 pub use set::{Assignments, Constraint, FeasibleSet, Knapsack, Paths, Program, Relation, indicator, members};
 
-/// Unlike `Iterator::sum`, this gives 0 and not -0 for no values.
+/// A compensated sum, which is 0 and not -0 for no values.
 fn sum(values: impl Iterator<Item = f64>) -> f64 {
-    values.fold(0.0, |total, value| total + value)
+    robnet_core::tolerance::Sum::of(values)
 }
 
 /// The answer of a step that needs an LP solver, in a build that has none.

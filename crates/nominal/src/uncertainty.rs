@@ -6,6 +6,8 @@ use itertools::Itertools;
 use robnet_core::budget::worst_case;
 #[cfg(feature = "lp")]
 use robnet_core::engine::{Lp, LpStatus, Model, Row, Var};
+use robnet_core::tolerance::lp::{STATED_POINT, SUMMATION};
+use robnet_core::tolerance::{ACCUMULATED, ROUNDING};
 use robnet_core::{Error, check};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -14,9 +16,6 @@ use crate::file::Whole;
 use crate::recourse::Plan;
 use crate::set::Constraint;
 use crate::sum;
-
-/// How far a stated scenario may be outside its set, relative to the numbers involved.
-const TOLERANCE: f64 = 1e-7;
 
 /// What the adversary may do. Except in a list of scenarios, a cost rises by at most its deviation.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -252,12 +251,12 @@ impl CostSet {
 
     /// `increases`, which may miss their bounds and the amount by an LP's tolerance, brought within them.
     pub fn clamped(&self, mut increases: Vec<f64>) -> Scenario {
-        let noise = 1e-12 * self.unit(&increases);
+        let noise = SUMMATION * self.unit(&increases);
         for (increase, &deviation) in increases.iter_mut().zip(&self.deviations) {
-            *increase = if *increase <= noise.min(1e-9 * deviation) { 0.0 } else { increase.min(deviation) };
+            *increase = if *increase <= noise.min(ACCUMULATED * deviation) { 0.0 } else { increase.min(deviation) };
         }
         let spent = sum(increases.iter().copied());
-        if let Some(amount) = self.uncertainty.amount().filter(|&amount| spent > amount * (1.0 + 1e-14)) {
+        if let Some(amount) = self.uncertainty.amount().filter(|&amount| spent > amount * (1.0 + ROUNDING)) {
             increases.iter_mut().for_each(|increase| *increase *= amount / spent);
         }
         Scenario::Increases(increases)
@@ -269,8 +268,9 @@ impl CostSet {
             (Scenario::Listed(index), Uncertainty::Scenarios(scenarios)) => scenarios[*index].clone(),
             (Scenario::Increases(increases), _) => {
                 // What is left when an increase cancels a negative cost is noise, and would upset the scaling of an LP.
-                let raised =
-                    |(cost, more): (&f64, &f64)| if (cost + more).abs() < -1e-10 * cost { 0.0 } else { cost + more };
+                let raised = |(cost, more): (&f64, &f64)| {
+                    if (cost + more).abs() < -SUMMATION * cost { 0.0 } else { cost + more }
+                };
                 self.nominal.iter().zip(increases).map(raised).collect()
             }
             (Scenario::Listed(_), _) => self.nominal.clone(),
@@ -318,13 +318,13 @@ impl CostSet {
             (Scenario::Increases(increases), _) => increases,
         };
         for (element, (&increase, &deviation)) in increases.iter().zip(&self.deviations).enumerate() {
-            if !(0.0..=deviation * (1.0 + TOLERANCE)).contains(&increase) {
+            if !(0.0..=deviation * (1.0 + STATED_POINT)).contains(&increase) {
                 return Err(format!("element {element} rises by {increase}, and its deviation is {deviation}"));
             }
         }
         let (spent, raised) =
             (sum(increases.iter().copied()), increases.iter().filter(|&&increase| increase > 0.0).count());
-        if let Some(amount) = self.uncertainty.amount().filter(|amount| spent > amount * (1.0 + TOLERANCE)) {
+        if let Some(amount) = self.uncertainty.amount().filter(|amount| spent > amount * (1.0 + STATED_POINT)) {
             return Err(format!("the increases add up to {spent}, and the budget is {amount}"));
         }
         if let Uncertainty::Count(count) = self.uncertainty
@@ -334,7 +334,7 @@ impl CostSet {
         }
         let unit = self.unit(increases);
         self.uncertainty.rows().iter().enumerate().try_for_each(|(index, row)| {
-            let holds = row.holds(|element| increases[element], TOLERANCE, unit);
+            let holds = row.holds(|element| increases[element], STATED_POINT, unit);
             holds.map_err(|fault| format!("deviation_constraints[{index}] is broken: {fault}"))
         })
     }

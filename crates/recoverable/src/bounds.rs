@@ -1,12 +1,15 @@
 //! Lower bounds for an amount or a polyhedron (Hradovich, section 3.3).
 
 use robnet_core::engine::Row;
-use robnet_core::{Error, Monitor, OPTIMALITY_TOLERANCE, Outcome, Status};
+use robnet_core::multiplier::{Line, MultiplierSearch};
+use robnet_core::tolerance::lp::SNAPPED;
+use robnet_core::tolerance::{OPTIMALITY, exceeds};
+use robnet_core::{Error, Monitor, Outcome, Status};
 use robnet_nominal::lp::element_vars;
 use robnet_nominal::recourse::{Adversary, Plan, Recovery, Relaxed, Reply, Second, SecondStage, Solver, Stages};
 
 use crate::scenario::levelled;
-use crate::{Instance, Options};
+use crate::{Costs, Instance, Options};
 
 /// The Lagrangian bound tries at most this many prices.
 const MOST_PRICES: usize = 100;
@@ -85,24 +88,16 @@ pub(crate) fn keeping_enough(stages: &mut Stages) -> Second {
     second
 }
 
-/// The relaxed model at one price of a missing common item: a tangent of the concave bound.
-#[derive(Clone, Copy)]
-struct Tangent {
-    price: f64,
-    value: f64,
-    slope: f64,
-}
-
 /// Prices the row on the overlap, and finds the best price by intersecting tangents.
 pub(crate) fn lagrangian(instance: &Instance, solver: &mut Solver, monitor: &Monitor) -> Result<(), Error> {
     let problem = &instance.problem;
     let overlap =
         instance.cardinality().zip(problem.replacements()).map_or(0.0, |(size, replaced)| (size - replaced) as f64);
-    let dearest = instance.costs().map(|item| item.initial_cost.max(item.cost)).fold(0.0, f64::max);
+    let dearest = |cost: fn(Costs) -> f64| Some(instance.costs().map(cost).fold(0.0, f64::max)).filter(|&it| it > 0.0);
+    let scale = dearest(|item| item.initial_cost.max(item.cost)).or(dearest(|item| item.deviation));
     let (mut bound, mut initial) = (f64::NEG_INFINITY, None);
-    let (mut rising, mut falling): (Option<Tangent>, Option<Tangent>) = (None, None);
-    let mut price = 0.0;
-    for _ in 0..MOST_PRICES {
+    let mut search = MultiplierSearch::from_zero(scale.unwrap_or(1.0), MOST_PRICES);
+    while let Some(price) = search.multiplier() {
         let found = solver.relax(&|stages| {
             let recovered = stages.add_solution(false);
             let second = stages.add_overlap(recovered);
@@ -117,28 +112,11 @@ pub(crate) fn lagrangian(instance: &Instance, solver: &mut Solver, monitor: &Mon
         if found.bound > bound {
             (bound, initial) = (found.bound, found.initial);
         }
-        let tangent = Some(Tangent { price, value: found.value, slope: overlap - found.kept });
-        if overlap - found.kept > 1e-9 {
-            rising = tangent
-        } else {
-            falling = tangent
+        let lack = Some(overlap - found.kept).filter(|lack| lack.abs() > SNAPPED).unwrap_or(0.0);
+        search.observe(Line::new(found.value - price * lack, lack), ());
+        if !exceeds(search.ceiling(), bound, 2.0 * OPTIMALITY + monitor.gap()) {
+            break;
         }
-        price = match (rising, falling) {
-            (None, _) => break,
-            (Some(_), None) if price > 0.0 => 2.0 * price,
-            (Some(_), None) => instance
-                .costs()
-                .map(|item| item.deviation)
-                .fold(dearest, |most, deviation| if most > 0.0 { most } else { deviation }),
-            (Some(low), Some(high)) => {
-                let rise = (high.value - low.value - high.slope * (high.price - low.price)) / (low.slope - high.slope);
-                let ceiling = low.value + low.slope * rise;
-                if ceiling <= bound + (2.0 * OPTIMALITY_TOLERANCE + monitor.gap()) * ceiling.abs() {
-                    break;
-                }
-                (low.price + rise).clamp(low.price, high.price)
-            }
-        };
     }
     conclude(solver, bound, initial)
 }

@@ -1,6 +1,7 @@
 //! The scenario that raises the cheapest costs to a common level (Hradovich, section 3.3.1).
 
 use robnet_core::engine::{Lp, LpStatus, Model};
+use robnet_core::tolerance::lp::STATED_POINT;
 use robnet_core::{Error, Monitor};
 use robnet_nominal::uncertainty::{CostSet, Scenario, Uncertainty};
 
@@ -50,7 +51,7 @@ pub(crate) fn levelled(costs: &CostSet, monitor: &Monitor) -> Result<Scenario, E
             None => high = level,
         }
         // Nearer to the limit than this, the LP's tolerance would decide.
-        if high - low <= 1e-7 * high {
+        if high - low <= STATED_POINT * high {
             break;
         }
         level = low.midpoint(high);

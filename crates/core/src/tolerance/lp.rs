@@ -43,3 +43,7 @@ pub const CBC_BOUND: f64 = 2e-6;
 pub const SUPPORT: f64 = 1e-8;
 /// The share of its terms by which a stated second stage may cost other than the computed one; both come from LPs.
 pub const STATED_REPLY: f64 = 1e-6;
+/// The share of its terms by which a stated point or scenario may miss a row or a bound.
+pub const STATED_POINT: f64 = 1e-7;
+/// A value this close to 0 or 1 in an LP over 0/1 elements is taken for that.
+pub const SNAPPED: f64 = 1e-9;

@@ -4,8 +4,8 @@ use itertools::Itertools;
 use robnet_core::Monitor;
 use robnet_core::engine::{Model, Row, Var};
 use robnet_core::graph::MaxFlow;
+use robnet_core::tolerance::lp::SUPPORT;
 
-use super::NEGLIGIBLE;
 use crate::set::{Constraint, Paths, Relation};
 
 fn supply(paths: &Paths, node: usize) -> f64 {
@@ -81,14 +81,14 @@ impl Arcs {
         let mut flow = MaxFlow::new(paths.node_count());
         let mut inflow = vec![0.0; paths.node_count()];
         for (head, arcs) in self.entering.iter().enumerate() {
-            for &(tail, var) in arcs.iter().filter(|arc| point[arc.1] > NEGLIGIBLE) {
+            for &(tail, var) in arcs.iter().filter(|arc| point[arc.1] > SUPPORT) {
                 flow.add_arc(tail, head, point[var]);
                 inflow[head] += point[var];
             }
         }
         let mut rows = Vec::new();
         for node in 0..inflow.len() {
-            let wanted = inflow[node] - NEGLIGIBLE;
+            let wanted = inflow[node] - SUPPORT;
             if wanted <= 0.0 || monitor.should_stop() || flow.solve(paths.source(), node, wanted) >= wanted {
                 continue;
             }

@@ -29,14 +29,12 @@ use robnet_core::engine::{
     self, Context, Lp, LpStatus, Model, Report, Row, Search, Separator, Settings, Subtours, Var,
 };
 use robnet_core::graph::Adjacency;
+use robnet_core::tolerance::lp::LEAST_VIOLATION;
 use robnet_core::{Error, Monitor, Outcome};
 
 use self::cycles::Arcs;
 use crate::matroid::Kind;
 use crate::set::{Constraint, FeasibleSet, Relation, total};
-
-/// Separators ignore values and violations below this.
-const NEGLIGIBLE: f64 = 1e-8;
 
 /// One copy of a feasible set in a model.
 ///
@@ -226,7 +224,7 @@ pub fn solve_with_cuts(lp: &mut Lp, formulations: &[Formulation], monitor: &Moni
             rows.extend(formulation.separate(lp.values(), monitor)?);
         }
         // A row that the LP has is broken only within its tolerance.
-        rows.retain(|row| row.violation(lp.values()) > 1e-5 || !lp.rows().contains(row));
+        rows.retain(|row| row.violation(lp.values()) > LEAST_VIOLATION || !lp.rows().contains(row));
         if rows.is_empty() {
             return Ok(if monitor.should_stop() { LpStatus::Stopped } else { status });
         }

@@ -5,14 +5,14 @@
 
 use itertools::Itertools;
 use robnet_core::engine::{Lp, LpStatus, Model, Row};
+use robnet_core::tolerance::lp::SUPPORT;
 use robnet_core::{Error, Monitor};
 
-use super::NEGLIGIBLE;
 use crate::matroid::Bases;
 use crate::set::{Constraint, Relation, indicator};
 
 pub(super) fn separate(bases: &Bases, values: &[f64], monitor: &Monitor) -> Result<Vec<Constraint>, Error> {
-    let support = values.iter().positions(|&value| value > NEGLIGIBLE).collect_vec();
+    let support = values.iter().positions(|&value| value > SUPPORT).collect_vec();
     let mut model = Model::new();
     let vars = support.iter().map(|&element| model.continuous(-values[element], 0.0, 1.0)).collect_vec();
     let heaviest = model.continuous(1.0, 0.0, f64::INFINITY);
@@ -29,7 +29,7 @@ pub(super) fn separate(bases: &Bases, values: &[f64], monitor: &Monitor) -> Resu
             Some(*excess)
         });
         if let Some((last, _)) =
-            excesses.enumerate().filter(|entry| entry.1 > 10.0 * NEGLIGIBLE).max_by(|a, b| a.1.total_cmp(&b.1))
+            excesses.enumerate().filter(|entry| entry.1 > 10.0 * SUPPORT).max_by(|a, b| a.1.total_cmp(&b.1))
         {
             return Ok(vec![closed_row(bases, &order[..=last])]);
         }
@@ -39,7 +39,7 @@ pub(super) fn separate(bases: &Bases, values: &[f64], monitor: &Monitor) -> Resu
             return Ok(Vec::new());
         }
         lp.add_row(row);
-        if lp.solve(monitor)? != LpStatus::Optimal || lp.objective() > -10.0 * NEGLIGIBLE {
+        if lp.solve(monitor)? != LpStatus::Optimal || lp.objective() > -10.0 * SUPPORT {
             return Ok(Vec::new());
         }
         weights = vars.iter().map(|&var| lp.values()[var]).collect();

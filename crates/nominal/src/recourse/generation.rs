@@ -3,6 +3,7 @@
 
 use itertools::Itertools;
 use robnet_core::engine::{Lp, LpStatus, Model, Row, Settings, Var};
+use robnet_core::tolerance::ACCUMULATED;
 use robnet_core::{Error, Status};
 
 use super::judge::{Exact, Judge, search_judged};
@@ -12,8 +13,6 @@ use super::{SecondStage, Solver, Stages};
 use crate::set::{FeasibleSet, Program};
 use crate::uncertainty::{Scenario, Uncertainty};
 
-/// For a continuous set, a first stage whose value is this near to the master's is as good as LPs can tell.
-const LP_ACCURACY: f64 = 1e-8;
 /// The nodes of the first round, and the factor by which they grow.
 const FIRST_NODES: f64 = 10.0;
 const GROWTH: f64 = 1.4;
@@ -72,7 +71,7 @@ impl Solver<'_> {
         match &self.problem.set {
             FeasibleSet::Continuous(program) => {
                 self.stop_rays(program, &mut master)?;
-                self.alternate(program, &mut master)?;
+                self.alternate(&mut master)?;
             }
             _ => self.search_in_rounds(&mut master)?,
         }
@@ -114,7 +113,7 @@ impl Solver<'_> {
     }
 
     /// The master of a continuous set is an LP, whose optimum gives the next scenario.
-    fn alternate(&mut self, program: &Program, master: &mut Master) -> Result<(), Error> {
+    fn alternate(&mut self, master: &mut Master) -> Result<(), Error> {
         while !self.is_settled() && !self.monitor.should_stop() {
             let found = solve_lp(&master.stages, self.monitor, |lp| master.stages.first_plan(lp.values()))?;
             if found.status == Status::Unbounded {
@@ -122,16 +121,9 @@ impl Solver<'_> {
             }
             self.learn_from(&found);
             self.statistics.count("masters", 1);
-            let Some((initial, bound)) = found.solution.zip(found.bound) else { break };
+            let Some(initial) = found.solution else { break };
             let scenario = self.challenge(&initial, None)?;
-            let is_new = master.add(self.costs.costs(&scenario));
-            let scale = initial.magnitude(&self.problem.initial_costs)
-                + initial.magnitude(self.costs.nominal())
-                + bound.abs()
-                + master.unit * if program.unit() > 0.0 { program.unit() } else { 1.0 };
-            if self.objective() <= bound + LP_ACCURACY * scale * if is_new { 1.0 } else { 10.0 } {
-                self.raise_bound(self.target());
-            } else if !is_new {
+            if !master.add(self.costs.costs(&scenario)) {
                 break;
             }
         }
@@ -166,7 +158,7 @@ impl Solver<'_> {
                 return Ok(());
             }
             let ray = plan_at(&self.problem.set, &direction, lp.values());
-            let noise = 1e-9 * (ray.magnitude(first) + ray.magnitude(self.costs.nominal()));
+            let noise = ACCUMULATED * (ray.magnitude(first) + ray.magnitude(self.costs.nominal()));
             if ray.size() < 0.5 || lp.objective() >= -noise {
                 return Ok(());
             }
@@ -199,8 +191,7 @@ impl Solver<'_> {
             (Some((saddle, value)), None) => {
                 let second_cost = value - saddle.initial.cost(&self.problem.initial_costs);
                 self.challenge(&saddle.initial, Some((saddle.scenario, second_cost)))?;
-                let is_confirmed = self.best.as_ref().is_some_and(|best| best.worst.is_proved);
-                self.raise_bound(if is_confirmed { self.objective() } else { value });
+                self.raise_bound(found.bound.unwrap_or(f64::NEG_INFINITY));
             }
             (None, None) => self.verdict = Some(found.status).filter(|&status| status != Status::Unknown),
         }

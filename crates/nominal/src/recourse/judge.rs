@@ -2,7 +2,8 @@
 
 use itertools::Itertools;
 use robnet_core::engine::{self, Context, Row, Search, Separator, Settings, Var};
-use robnet_core::{Error, Monitor, OPTIMALITY_TOLERANCE, Statistics, Status};
+use robnet_core::incumbent::pruning_level;
+use robnet_core::{Error, Monitor, Statistics, Status};
 
 use super::solver::{LEAST_EFFORT, within_gap};
 use super::{Plan, Solver, Stages};
@@ -67,9 +68,7 @@ impl<'s, 'a> Exact<'s, 'a> {
     fn evaluate(&mut self, initial: &Plan, value: f64) -> Result<f64, Error> {
         let elements = initial.elements();
         // An evaluation with little effort may have left the question open.
-        let is_open = |&lower: &f64| {
-            self.solver.effort == usize::MAX && lower < self.target() - OPTIMALITY_TOLERANCE / 2.0 * lower.abs()
-        };
+        let is_open = |&lower: &f64| self.solver.effort == usize::MAX && lower < pruning_level(self.target());
         if self.solver.evaluated.get(&elements).is_none_or(is_open) {
             let scenario = self.solver.challenge(initial, None)?;
             self.met.insert(self.met.partition_point(|met| met.0 <= value), (value, scenario));

@@ -2,6 +2,8 @@
 
 use itertools::Itertools;
 use robnet_core::engine::{Lp, LpStatus, Model, Row, Search, Settings, Var};
+use robnet_core::tolerance::ROUNDING;
+use robnet_core::tolerance::lp::SUMMATION;
 use robnet_core::{Error, Monitor, Outcome, Sense, Statistics, Status};
 
 use super::stages::{add_allowance, add_count, plan_at, usable_allowance};
@@ -197,7 +199,15 @@ pub(super) fn solve_lp<S>(
         status = rein_in(&mut lp, program, stages, monitor)?;
     }
     let outcome = match status {
-        LpStatus::Optimal => Outcome::bounded(read(&lp), lp.objective(), lp.objective(), Sense::Minimise),
+        LpStatus::Optimal => {
+            let is_closed = lp.objective() - lp.bound() <= SUMMATION * magnitude(&stages.model, &lp);
+            Outcome::bounded(
+                read(&lp),
+                lp.objective(),
+                if is_closed { lp.objective() } else { lp.bound() },
+                Sense::Minimise,
+            )
+        }
         LpStatus::Infeasible => Outcome::infeasible(),
         LpStatus::Unbounded => Outcome::unbounded(),
         _ => Outcome::unknown(f64::NEG_INFINITY),
@@ -205,6 +215,11 @@ pub(super) fn solve_lp<S>(
     let mut statistics = Statistics::default();
     statistics.count("lp_iterations", lp.iterations());
     Ok(outcome.with_statistics(statistics))
+}
+
+/// The size of the terms of the objective.
+fn magnitude(model: &Model, lp: &Lp) -> f64 {
+    model.vars().map(|var| (model.cost(var) * lp.values()[var]).abs()).sum()
 }
 
 /// Along a direction that costs nothing, the simplex method may stop so far out that no digit of the objective
@@ -217,8 +232,7 @@ fn rein_in(lp: &mut Lp, program: &Program, stages: &Stages, monitor: &Monitor) -
     if endless.iter().all(|&var| lp.values()[var] < FAR * reach) {
         return Ok(LpStatus::Optimal);
     }
-    let magnitude: f64 = stages.model.vars().map(|var| (stages.model.cost(var) * lp.values()[var]).abs()).sum();
-    let acceptable = lp.objective() + 1e-14 * magnitude;
+    let acceptable = lp.objective() + ROUNDING * magnitude(&stages.model, lp);
     for most in [10.0 * reach, 1e4 * reach, f64::INFINITY] {
         endless.iter().for_each(|&var| lp.set_bounds(var, 0.0, most));
         match lp.solve(monitor)? {

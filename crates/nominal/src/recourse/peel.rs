@@ -6,6 +6,7 @@
 
 use itertools::Itertools;
 use robnet_core::Error;
+use robnet_core::tolerance::lp::{CONFIRMED_GAP, SNAPPED};
 
 use super::{Adversary, Plan, Reply};
 use crate::uncertainty::Scenario;
@@ -20,7 +21,10 @@ const LEAST_STEP: f64 = 1e-6;
 const LEAST_WEIGHT: f64 = 1e-12;
 
 fn snap(values: &mut [f64]) {
-    values.iter_mut().filter(|value| (**value - value.round()).abs() < 1e-9).for_each(|value| *value = value.round());
+    values
+        .iter_mut()
+        .filter(|value| (**value - value.round()).abs() < SNAPPED)
+        .for_each(|value| *value = value.round());
 }
 
 impl Adversary<'_> {
@@ -41,7 +45,7 @@ impl Adversary<'_> {
             if mix.is_empty() {
                 // The scenario has so many ties that a best reply is much easier to confirm than to find.
                 let confirmed = Reply::best(reply.plan.clone(), &costs);
-                match confirmed.value <= value + 1e-11 * confirmed.plan.magnitude(&costs) {
+                match confirmed.value <= value + CONFIRMED_GAP * confirmed.plan.magnitude(&costs) {
                     true => self.record(scenario, &costs, &confirmed)?,
                     false => self.hint(scenario)?,
                 }

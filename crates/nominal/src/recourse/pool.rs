@@ -5,6 +5,8 @@
 use itertools::Itertools;
 use robnet_core::Error;
 use robnet_core::engine::{Lp, LpStatus, Model, Row, Var};
+use robnet_core::tolerance::lp::CONFIRMED_GAP;
+use robnet_core::tolerance::{ACCUMULATED, ROUNDING, Sum};
 
 use super::{Adversary, Plan, Reply};
 use crate::uncertainty::Scenario;
@@ -14,7 +16,6 @@ const FIRST_STEP: f64 = 0.2;
 const LEAST_STEP: f64 = 0.02;
 const SHRINKAGE: f64 = 0.7;
 const GROWTH: f64 = 2.5;
-const NOISE: f64 = 1e-11;
 /// A reply leaves the LP once it has had no weight in this many solves.
 const MOST_IDLE: u32 = 30;
 
@@ -39,8 +40,8 @@ impl Pool<'_> {
     /// False if the reply is in the pool already.
     fn add(&mut self, reply: Reply) -> bool {
         // Real values differ by rounding noise, which would upset the scaling of the LP.
-        let noise = NOISE * reply.plan.size().max(self.base.plan.size());
-        let changes = |from| reply.plan.minus(from).filter(move |change| change.1.abs() > noise);
+        let is_change = |&(element, change): &(usize, f64)| change.abs() > ACCUMULATED * reply.plan.value(element);
+        let changes = |from| reply.plan.minus(from).filter(is_change);
         if self
             .replies
             .iter()
@@ -50,8 +51,8 @@ impl Pool<'_> {
         }
         let parts = changes(&self.base.plan).map(|(element, change)| change * self.nominal[element]);
         let parts = parts.chain([reply.offset - self.base.offset]).collect_vec();
-        let dearer =
-            Some(parts.iter().sum::<f64>()).filter(|sum| parts.iter().all(|part| sum.abs() > NOISE * part.abs()));
+        let dearer = Some(Sum::of(parts.iter().copied()))
+            .filter(|sum| parts.iter().all(|part| sum.abs() > ROUNDING * part.abs()));
         let terms = changes(&self.base.plan).map(|(element, change)| (self.increases[element], -change));
         self.lp.add_row(Row::at_most(terms.chain([(self.margin, 1.0)]), dearer.unwrap_or(0.0)));
         self.replies.push(Pooled { reply, idle: 0 });
@@ -61,7 +62,7 @@ impl Pool<'_> {
     /// The replies that bound the last solve, with their weights.
     fn mix(&self) -> Vec<(f64, Plan)> {
         let weights =
-            self.lp.duals()[self.first_row..].iter().map(|dual| -dual).zip(&self.replies).filter(|pair| pair.0 > 1e-12);
+            self.lp.duals()[self.first_row..].iter().map(|dual| -dual).zip(&self.replies).filter(|pair| pair.0 > 0.0);
         let total: f64 = weights.clone().map(|pair| pair.0).sum();
         weights.map(|(weight, pooled)| (weight / total, pooled.reply.plan.clone())).collect()
     }
@@ -126,7 +127,7 @@ impl Adversary<'_> {
             let between = best.iter().zip(target).map(|(best, target)| (1.0 - step) * best + step * target).collect();
             let reply = self.query(&self.costs.clamped(between))?;
             let shortfall = upper - reply.offset - reply.plan.cost(&target_costs);
-            let refutes = shortfall > 1e-11 * (reply.offset.abs() + reply.plan.magnitude(&target_costs));
+            let refutes = shortfall > CONFIRMED_GAP * (reply.offset.abs() + reply.plan.magnitude(&target_costs));
             let (is_proved, is_worse) = (reply.is_proved(), reply.bound < self.worst.reply.bound);
             if pool.add(reply) && refutes {
                 return Ok(if is_worse { (step * SHRINKAGE).max(LEAST_STEP) } else { step });

@@ -3,6 +3,8 @@
 use std::fmt::Display;
 
 use itertools::Itertools;
+use robnet_core::tolerance::ACCUMULATED;
+use robnet_core::tolerance::lp::{INTEGER_BOUND, STATED_POINT};
 use robnet_core::{Error, Monitor, Outcome, Sense, Statistics, check};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -50,7 +52,7 @@ impl Recovery {
         match self {
             Self::Limit(limit) => limit,
             // 0.7 of 10 must be 7, however the product rounds.
-            Self::Fraction(share) => (share * size + 1e-9).floor(),
+            Self::Fraction(share) => (share * size + INTEGER_BOUND).floor(),
         }
     }
 }
@@ -183,7 +185,8 @@ impl Problem {
             .minus(initial)
             .map(|(_, change)| if change > 0.0 { added * change } else { -dropped * change }));
         let allowance = self.recovery.allowance(initial.size());
-        let slack = if self.set.is_continuous() { 1e-7 * (initial.size() + recovered.size()) } else { 0.0 };
+        let moved = sum(recovered.minus(initial).map(|(element, _)| initial.value(element) + recovered.value(element)));
+        let slack = if self.set.is_continuous() { STATED_POINT * moved + ACCUMULATED * initial.size() } else { 0.0 };
         match distance <= allowance + slack {
             true => Ok(()),
             false => Err(format!("it is at distance {distance} from the first stage, and the limit is {allowance}")),

@@ -5,6 +5,7 @@
 
 use itertools::{Itertools, izip};
 use robnet_core::engine::{Row, Var};
+use robnet_core::tolerance::lp::CONFIRMED_GAP;
 
 use super::stages::Charges;
 use super::{Second, Stages};
@@ -103,7 +104,7 @@ impl Products {
                 .iter()
                 .map(|[a, b]| a.min(*b))
                 .fold((0.0, 0.0), |(sum, size), cost| (sum + cost, size + cost.abs()));
-            let bound = constant + charged + least - 1e-11 * (constant.abs() + charged.abs() + size);
+            let bound = constant + charged + least - CONFIRMED_GAP * (constant.abs() + charged.abs() + size);
             choices.into_iter().map(|[a, b]| [a, b].map(|cost| bound + (cost - a.min(b)))).collect_vec()
         });
         at_low.into_iter().zip(at_high).map(|(low, high)| [low[0].min(high[0]), low[1].min(high[1])]).collect()

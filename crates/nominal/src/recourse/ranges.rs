@@ -6,7 +6,9 @@
 
 use itertools::Itertools;
 use robnet_core::engine::{Row, Settings};
-use robnet_core::{Error, Monitor, OPTIMALITY_TOLERANCE};
+use robnet_core::incumbent::pruning_level;
+use robnet_core::tolerance::lp::INTEGRALITY;
+use robnet_core::{Error, Monitor};
 
 use super::judge::{Exact, Judge, Lenient, Unfinished, search_judged};
 use super::products::Products;
@@ -85,8 +87,11 @@ impl Range {
     fn around_core(&self, target: f64) -> Option<Vec<Option<bool>>> {
         let mut decided = self.settled(target);
         let open_count = decided.iter().filter(|value| value.is_none()).count();
-        let whole =
-            self.root.iter().enumerate().filter(|&(at, value)| decided[at].is_none() && value.min(1.0 - value) < 1e-6);
+        let whole = self
+            .root
+            .iter()
+            .enumerate()
+            .filter(|&(at, value)| decided[at].is_none() && value.min(1.0 - value) < INTEGRALITY);
         let by_doubt = whole
             .map(|(at, &value)| (self.forced[at][usize::from(value < 0.5)], at))
             .sorted_by(|a, b| a.0.total_cmp(&b.0));
@@ -113,9 +118,7 @@ impl Ranges<'_> {
             vec![Range { ends, bound, forced, root: Vec::new(), nodes: 1, core: FIRST_CORE, cuts: Vec::new() }];
         loop {
             let target = judge.target();
-            open.retain(|range| {
-                target.is_infinite() || range.bound < target - OPTIMALITY_TOLERANCE / 2.0 * target.abs()
-            });
+            open.retain(|range| target.is_infinite() || range.bound < pruning_level(target));
             let lowest = open.iter().map(|range| range.bound).position_min_by(f64::total_cmp);
             judge.progress(lowest.map_or(target, |at| open[at].bound));
             let Some(mut range) = lowest.filter(|_| !self.monitor.should_stop()).map(|at| open.swap_remove(at)) else {

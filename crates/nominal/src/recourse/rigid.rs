@@ -1,13 +1,12 @@
 //! Without recovery the problem is a min-max one, and nominal solves suffice.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
-
 use itertools::Itertools;
-use robnet_core::budget::{BoxSolver, Range, Thresholds, Verdict, search_boxes};
-use robnet_core::{Error, Monitor, Status};
+use robnet_core::budget::{MinMax, Thresholds};
+use robnet_core::incumbent::Incumbent;
+use robnet_core::{Error, Status};
 
-use super::{Plan, Problem, Solver};
-use crate::uncertainty::{CostSet, Uncertainty};
+use super::{Plan, Solver};
+use crate::uncertainty::Uncertainty;
 
 impl Solver<'_> {
     pub(super) fn solve_if_rigid(&mut self) -> Result<bool, Error> {
@@ -44,48 +43,19 @@ impl Solver<'_> {
         let known = self.offer_cheapest(self.problem.costs.nominal())?;
         let most_chosen = problem.set.cardinality().unwrap_or(usize::MAX);
         let thresholds = [Thresholds::new(self.costs.deviations().iter().copied(), count as f64, most_chosen)];
-        let min_max = MinMax { problem, costs: &self.costs, monitor, best: Mutex::new((self.objective(), None)) };
-        let searched = search_boxes(&thresholds, &min_max, (), known, monitor)?;
-        let found = min_max.best().1.take();
-        self.statistics.count("boxes", searched.boxes);
-        found.map_or(Ok(()), |plan| self.offer_pair([plan.clone(), plan]))?;
-        Ok(searched.bound)
-    }
-}
-
-struct MinMax<'a> {
-    problem: &'a Problem,
-    costs: &'a CostSet,
-    monitor: &'a Monitor,
-    best: Mutex<(f64, Option<Plan>)>,
-}
-
-impl MinMax<'_> {
-    fn best(&self) -> MutexGuard<'_, (f64, Option<Plan>)> {
-        self.best.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
-impl BoxSolver for MinMax<'_> {
-    type State = ();
-    type Scratch = ();
-
-    fn incumbent(&self) -> f64 {
-        self.best().0
-    }
-
-    fn examine(&self, ranges: &[Range], (): &(), (): &mut ()) -> Result<Verdict<()>, Error> {
-        let (range, first) = (ranges[0], &self.problem.initial_costs);
-        let costs = itertools::izip!(first, self.costs.nominal(), self.costs.deviations());
-        let costs = costs.map(|(first, second, &deviation)| first + second + range.surcharge(deviation)).collect_vec();
-        let found = self.problem.first_set().minimise(&costs, self.monitor)?;
-        if let Some(plan) = found.solution.map(Plan::of_elements) {
-            let value = plan.cost(first) + self.costs.worst_cost(&plan)?;
-            let mut best = self.best();
-            if value < best.0 {
-                *best = (value, Some(plan));
+        let search = MinMax::new(&thresholds, Incumbent::default().below(self.objective()));
+        let (first, costs) = (&problem.initial_costs, &self.costs);
+        let searched = search.search(known, monitor, |ranges| {
+            let columns = itertools::izip!(first, costs.nominal(), costs.deviations());
+            let summed = columns.map(|(first, second, &more)| first + second + ranges[0].surcharge(more)).collect_vec();
+            let found = problem.first_set().minimise(&summed, monitor)?;
+            if let Some(plan) = found.solution.map(Plan::of_elements) {
+                search.offer(plan.cost(first) + costs.worst_cost(&plan)?, plan);
             }
-        }
-        Ok(Verdict::Open(range.constant() + found.bound.unwrap_or(f64::NEG_INFINITY), ()))
+            Ok(ranges[0].constant() + found.bound.unwrap_or(f64::NEG_INFINITY))
+        })?;
+        self.statistics.count("boxes", searched.boxes);
+        search.into_best().into_solution().map_or(Ok(()), |plan| self.offer_pair([plan.clone(), plan]))?;
+        Ok(searched.bound)
     }
 }

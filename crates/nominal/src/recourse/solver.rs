@@ -3,7 +3,10 @@
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
-use robnet_core::{Error, Monitor, OPTIMALITY_TOLERANCE, Outcome, Sense, Statistics, Status};
+use robnet_core::incumbent::pruning_level;
+use robnet_core::tolerance::ACCUMULATED;
+use robnet_core::tolerance::lp::SUMMATION;
+use robnet_core::{Error, Monitor, Outcome, Sense, Statistics, Status};
 
 use super::{Encoding, Plan, Problem, Reply, Solution, WorstCase};
 use crate::set::FeasibleSet;
@@ -135,8 +138,7 @@ impl<'a> Solver<'a> {
     /// Whether the answer is known, to the gap that was asked for.
     pub fn is_settled(&self) -> bool {
         let target = self.target();
-        self.verdict.is_some()
-            || (target.is_finite() && self.bound >= target - OPTIMALITY_TOLERANCE / 2.0 * target.abs())
+        self.verdict.is_some() || (target.is_finite() && self.bound >= pruning_level(target))
     }
 
     /// Records that no first stage is below `bound`.
@@ -154,8 +156,9 @@ impl<'a> Solver<'a> {
 
     fn keep(&mut self, initial: Plan, worst: WorstCase) {
         let value = initial.cost(&self.problem.initial_costs) + worst.upper;
-        let is_firmer =
-            |best: &Candidate| !best.worst.is_proved && worst.is_proved && value <= best.value + 1e-12 * value.abs();
+        let is_firmer = |best: &Candidate| {
+            !best.worst.is_proved && worst.is_proved && value <= best.value + ACCUMULATED * value.abs()
+        };
         if self.best.as_ref().is_none_or(|best| value < best.value || is_firmer(best)) {
             self.best = Some(Candidate { initial, worst, value });
             (self.announce)(self);
@@ -309,8 +312,9 @@ impl<'a> Solver<'a> {
                 let solution = Solution::guaranteed(self.problem, &best.initial, &best.worst)?;
                 let objective = solution.objective();
                 // With costs of both signs the objective may be far smaller than its rounding error suggests.
-                let noise =
-                    1e-12 * (solution.initial_cost.abs() + best.worst.reply.plan.magnitude(self.costs.nominal()));
+                let noise = SUMMATION
+                    * (best.initial.magnitude(&self.problem.initial_costs)
+                        + best.worst.reply.plan.magnitude(self.costs.nominal()));
                 let bound = if self.bound >= objective - noise { objective } else { self.bound };
                 Outcome::bounded(solution, objective, bound, Sense::Minimise)
             }

@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 use robnet_core::engine::{Model, Row, Var};
+use robnet_core::tolerance::ROUNDING;
 
 use super::{Plan, Problem, Recovery};
 use crate::lp::{Formulation, element_vars};
@@ -157,7 +158,7 @@ impl<'a> Stages<'a> {
             (None, (terms, constant)) => {
                 // A side that is only rounding noise would upset the scaling of the LP.
                 let side = usable_allowance(problem, self.fixed) - constant;
-                Row::at_most(terms, if side.abs() < 1e-11 * constant { 0.0 } else { side })
+                Row::at_most(terms, if side.abs() <= ROUNDING * constant { 0.0 } else { side })
             }
         };
         self.model.add_row(row);
@@ -248,13 +249,7 @@ pub(super) fn add_count(model: &mut Model, vars: &[Var]) -> Var {
 pub(super) fn plan_at(set: &FeasibleSet, vars: &[Var], point: &[f64]) -> Plan {
     let values = vars.iter().map(|&var| point[var]);
     match set {
-        FeasibleSet::Continuous(program) => {
-            // Rounding noise would set the scale of a variable in the next LP.
-            let noise = 1e-10 * values.clone().fold(program.unit(), f64::max);
-            let cleaned =
-                |(value, &most): (f64, &f64)| if value < noise.min(1e-6 * most) { 0.0 } else { value.min(most) };
-            Plan::of_values(values.zip(program.capacities()).map(cleaned))
-        }
+        FeasibleSet::Continuous(_) => Plan::of_values(values),
         _ => Plan::of_values(values.map(f64::round)),
     }
 }

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use robnet_core::network::Network;
+use robnet_core::tolerance::ACCUMULATED;
 use robnet_core::{Error, Monitor, Outcome, Sense};
 
 use super::{Decided, Pruning, indicator, total};
@@ -246,7 +247,7 @@ impl NearSearch<'_> {
             bound = bound.max(value(&next));
             let room = self.pruning.threshold(self.best_cost) - value(&next);
             let Priced { row_prices, column_prices, .. } = &next.priced;
-            let is_level = value(&next) >= value(&many) - 1e-12 * (many.cost.abs() + few.cost.abs());
+            let is_level = value(&next) >= value(&many) - ACCUMULATED * (many.cost.abs() + few.cost.abs());
             if is_level || monitor.should_stop() {
                 usable.retain(|&cell| {
                     let cost = self.costs[cell] + if self.kept[cell] { 0.0 } else { surcharge };

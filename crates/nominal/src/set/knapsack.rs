@@ -5,6 +5,8 @@
 //! (Pisinger, "A minimal algorithm for the 0-1 knapsack problem", here with a second row).
 
 use itertools::Itertools;
+use robnet_core::tolerance::lp::SUMMATION;
+use robnet_core::tolerance::{LEVEL_LINES, STATED};
 use robnet_core::{Monitor, Outcome, Sense};
 
 use super::{Constraint, Decided, Pruning, Relation, indicator, members, total};
@@ -57,10 +59,10 @@ impl Knapsack {
     /// The weight row as it is applied: eased by a rounding tolerance, and made whole if the weights are.
     pub fn constraint(&self) -> Constraint {
         let sign = if self.covers { 1.0 } else { -1.0 };
-        let tolerance = 1e-9 * self.limit.abs().min(1.0);
+        let tolerance = STATED * self.limit.abs().min(1.0);
         let least = match self.weights.iter().all(|weight| weight.fract() == 0.0) {
             true => (sign * self.limit - tolerance).ceil(),
-            false => sign * self.limit - tolerance.max(1e-13 * self.limit.abs()),
+            false => sign * self.limit - tolerance.max(SUMMATION * self.limit.abs()),
         };
         let sense = if self.covers { Relation::AtLeast } else { Relation::AtMost };
         Constraint::new(self.weights.iter().copied().enumerate(), sense, sign * least)
@@ -185,7 +187,7 @@ impl Rows {
             }
             let rise = (high.bound - low.bound - high.slope * (high.step - low.step)) / (low.slope - high.slope);
             let next = self.prices((low.step + rise).clamp(low.step, high.step))?;
-            if next.bound >= low.bound + low.slope * rise - 1e-13 * next.bound.abs() {
+            if next.bound >= low.bound + low.slope * rise - LEVEL_LINES * next.bound.abs() {
                 return Some(next);
             }
             if next.slope > 0.0 { low = next } else { high = next }

@@ -7,6 +7,7 @@ mod program;
 mod restriction;
 
 use robnet_core::lattice::Lattice;
+use robnet_core::tolerance::PRUNING;
 use robnet_core::{Error, Monitor, Outcome};
 
 pub use assignment::Assignments;
@@ -155,10 +156,8 @@ impl Pruning {
 
     /// Only a bound below this can lead to a solution that beats `best` by more than rounding noise.
     fn threshold(self, best: f64) -> f64 {
-        let noise = 5e-11 * best.abs();
-        match self.0.threshold(best) {
-            lower if lower < best - noise || best.is_infinite() => lower,
-            _ => best - noise,
-        }
+        // A reply goes into an objective that has its own margin, so this one is tighter than a search's.
+        let noise = if best.is_finite() { PRUNING / 10.0 * best.abs() } else { 0.0 };
+        self.0.threshold(best).min(best - noise)
     }
 }

@@ -3,16 +3,13 @@
 use std::fmt::{self, Display};
 
 use itertools::Itertools;
+use robnet_core::tolerance::lp::STATED_POINT;
+use robnet_core::tolerance::{ACCUMULATED, ROUNDING, Sum};
 use robnet_core::{Error, check};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Decided, indicator};
-use crate::sum;
-
-/// How far a real vector may miss a row or a bound, relative to the size of its terms.
-const REAL_TOLERANCE: f64 = 1e-7;
-const SUBSET_TOLERANCE: f64 = 1e-12;
 
 /// How the two sides of a [`Constraint`] compare.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -87,10 +84,12 @@ impl Constraint {
     }
 
     /// Passes if the row holds at `value`, up to `tolerance` times the size of its terms, in which
-    /// every value counts as at least `unit`.
+    /// every value counts as at least `unit`. Whole numbers get no tolerance.
     pub(crate) fn holds(&self, value: impl Fn(usize) -> f64, tolerance: f64, unit: f64) -> Result<(), String> {
-        let activity = sum(self.terms.iter().map(|&(element, factor)| factor * value(element)));
+        let activity = Sum::of(self.terms.iter().map(|&(element, factor)| factor * value(element)));
         let sizes = self.terms.iter().map(|&(element, factor)| factor.abs() * value(element).abs().max(unit));
+        let is_whole = |&(element, factor): &(usize, f64)| factor.fract() == 0.0 && value(element).fract() == 0.0;
+        let tolerance = if self.terms.iter().all(is_whole) && self.rhs.fract() == 0.0 { ROUNDING } else { tolerance };
         let slack = tolerance * sizes.fold(self.rhs.abs(), f64::max);
         let [least, most] = self.range();
         if (least - slack..=most + slack).contains(&activity) {
@@ -126,15 +125,6 @@ impl Program {
         &self.constraints
     }
 
-    /// The smallest value that a right-hand side or a capacity suggests; 0 if none does.
-    #[cfg(feature = "lp")]
-    pub(crate) fn unit(&self) -> f64 {
-        let suggested =
-            |row: &Constraint| row.rhs.abs() / row.terms.iter().map(|term| term.1.abs()).fold(0.0, f64::max);
-        let sizes = self.constraints.iter().map(suggested).chain(self.capacities.iter().copied());
-        sizes.filter(|size| size.is_normal()).reduce(f64::min).unwrap_or(0.0)
-    }
-
     /// Finds equations that count disjoint groups of elements and together cover all.
     pub(super) fn cardinality(&self) -> Option<usize> {
         let mut counting: Vec<&Constraint> = (self.constraints.iter())
@@ -154,21 +144,22 @@ impl Program {
     pub(super) fn check_subset(&self, chosen: &[usize]) -> Result<(), String> {
         self.decided.check(chosen)?;
         let member = indicator(self.capacities.len(), chosen);
-        self.check_rows(|element| f64::from(member[element]), SUBSET_TOLERANCE, 0.0)
+        self.check_rows(|element| f64::from(member[element]), ACCUMULATED, 0.0)
     }
 
     pub(crate) fn check_values(&self, values: &[f64]) -> Result<(), String> {
         if values.len() != self.capacities.len() {
             return Err(format!("there are {} values for {} elements", values.len(), self.capacities.len()));
         }
-        let unit = values.iter().fold(0.0, |largest, value| value.abs().max(largest)).min(1.0);
+        // What rounding leaves of a zero has no terms of its own to be compared with.
+        let unit = STATED_POINT * values.iter().fold(0.0, |largest, value| value.abs().max(largest)).min(1.0);
         for (element, (&value, &capacity)) in values.iter().zip(&self.capacities).enumerate() {
-            let slack = REAL_TOLERANCE * value.abs().max(unit);
+            let slack = STATED_POINT * value.abs().max(unit);
             if !value.is_finite() || value < -slack || value > capacity + slack {
                 return Err(format!("the value {value} of element {element} is not from 0 to {capacity}"));
             }
         }
-        self.check_rows(|element| values[element], REAL_TOLERANCE, unit)
+        self.check_rows(|element| values[element], STATED_POINT, unit)
     }
 
     fn check_rows(&self, value: impl Fn(usize) -> f64, tolerance: f64, unit: f64) -> Result<(), String> {
