@@ -203,7 +203,13 @@ fn linear_programs_match_exact_arithmetic() {
             .to_vec();
         match dice.twist {
             // With whole costs alone, a ray that costs nothing on paper costs nothing.
-            Twist::Plain => costs[0][1] -= 4.0,
+            Twist::Plain => {
+                costs[0][1] -= 4.0;
+                // An optimum that cancels to zero would leave nothing for a tolerance to be relative to.
+                costs.push([0.0, 1000.5, 0.0]);
+                capacities.push(None);
+                rows.push(Constraint::new([(count, 1.0)], Relation::Equal, 1.0));
+            }
             Twist::LooseBound(huge) => capacities.iter_mut().for_each(|most| *most = most.or(Some(huge))),
             Twist::HugePart(huge) => {
                 costs[count - 1] = [0.0, 1.0, 1.0];

@@ -15,7 +15,7 @@ use crate::uncertainty::CostSet;
 pub struct Second {
     /// The value of each element.
     pub recovered: Vec<Var>,
-    /// What it has in common with the first stage: for each element, unless the first stage is fixed.
+    /// What it has in common with the first stage: for each element, unless the first stage is fixed or real.
     pub kept: Vec<Var>,
 }
 
@@ -167,9 +167,34 @@ impl<'a> Stages<'a> {
     /// Adds a solution near the first stage.
     pub fn add_recovery(&mut self, integer: bool) -> Second {
         let recovered = self.add_solution(integer);
+        if self.problem.set.is_continuous() {
+            self.limit_changes(&recovered);
+            return Second::new(recovered, Vec::new());
+        }
         let second = self.add_overlap(recovered);
         self.limit_distance(&second);
         second
+    }
+
+    /// Keeps real values near the first stage by variables for their changes. Counting what is kept instead would
+    /// take the distance as a difference of sums, in which a large value drowns the others.
+    fn limit_changes(&mut self, recovered: &[Var]) {
+        let [dropped, added] = self.problem.distance.weights();
+        let (allowance, mut distance) = (self.problem.recovery.allowance(0.0), Vec::new());
+        for (element, &second) in recovered.iter().enumerate() {
+            let (first, given) =
+                (self.first().get(element).copied(), self.fixed.map_or(0.0, |plan| plan.value(element)));
+            if first.is_none() && given == 0.0 {
+                distance.push((second, added));
+                continue;
+            }
+            let [fall, rise] = [dropped, added]
+                .map(|weight| self.model.continuous(0.0, 0.0, if weight > 0.0 { allowance } else { f64::INFINITY }));
+            let terms = [(second, 1.0), (fall, 1.0), (rise, -1.0)].into_iter().chain(first.map(|var| (var, -1.0)));
+            self.model.add_row(Row::equal(terms, given));
+            distance.extend([(fall, dropped), (rise, added)]);
+        }
+        self.model.add_row(Row::at_most(distance, allowance));
     }
 
     /// The [`SecondStage`] that only drops integrality. It is exact for matroids and continuous sets.
