@@ -1,6 +1,7 @@
 //! The heuristics that need no bound.
 
 use robnet_core::Error;
+use robnet_steiner::restriction::flags;
 
 use crate::job::Job;
 
@@ -10,24 +11,23 @@ const STARTS: usize = 50;
 /// The thesis's heuristic: from each promising node, a breadth-first search that takes every node
 /// that fits and does not weigh against the `guide`, an LP value or 1.
 pub fn grow_breadth_first(job: &mut Job, guide: impl Fn(u32) -> f64) -> Result<(), Error> {
-    let instance = job.instance;
+    let plain = job.plain;
     let count = job.weights.len();
+    let is_required = flags(count, plain.required().map(|node| node as u32));
     let promise = |node: u32| (guide(node), job.weights[node as usize]);
-    let mut starts: Vec<u32> = instance.root.map_or_else(|| (0..count as u32).collect(), |root| vec![root as u32]);
+    let mut starts: Vec<u32> = plain.root.map_or_else(|| (0..count as u32).collect(), |root| vec![root as u32]);
     starts.sort_by(|&a, &b| promise(b).0.total_cmp(&promise(a).0).then(promise(b).1.total_cmp(&promise(a).1)));
     for start in starts.into_iter().take(STARTS) {
         let (mut nodes, mut seen) = (vec![start], vec![false; count]);
         seen[start as usize] = true;
-        let (mut cost, mut scanned) = (instance.node(start).cost, 0);
+        let (mut cost, mut scanned) = (plain.node(start).cost, 0);
         while let Some(&node) = nodes.get(scanned) {
             scanned += 1;
             for next in job.onward.from(node as usize).iter().map(|step| step.node) {
-                let is_welcome = job.weights[next as usize] * guide(next) >= 0.0
-                    || instance.required().any(|node| node == next as usize);
-                let fits = cost + instance.node(next).cost <= instance.most_cost()
-                    && Some(nodes.len()) != instance.cardinality();
+                let is_welcome = job.weights[next as usize] * guide(next) >= 0.0 || is_required[next as usize];
+                let fits = cost + plain.node(next).cost <= plain.most_cost && Some(nodes.len()) != plain.cardinality;
                 if !std::mem::replace(&mut seen[next as usize], true) && is_welcome && fits {
-                    cost += instance.node(next).cost;
+                    cost += plain.node(next).cost;
                     nodes.push(next);
                 }
             }
@@ -51,7 +51,7 @@ pub fn connect_cheaply(job: &mut Job, part: &crate::reduction::Part) -> Result<O
         return Ok(None);
     };
     for (prize, &node) in relaxation.prizes.iter_mut().zip(&relaxation.nodes).filter(|(prize, _)| **prize != REQUIRED) {
-        *prize = if job.instance.cost_limit().is_some() { -job.instance.node(node).cost } else { -1.0 };
+        *prize = if job.plain.has_cost_limit() { -job.plain.node(node).cost } else { -1.0 };
     }
     relaxation.costs.fill(0.0);
     let mut settings = Settings::default();

@@ -26,8 +26,7 @@
 mod compact;
 #[cfg(feature = "lp")]
 mod constrained;
-mod corridor_file;
-mod file;
+
 #[cfg(feature = "lp")]
 mod formulation;
 pub mod generate;
@@ -35,21 +34,29 @@ mod heuristic;
 mod instance;
 mod job;
 mod options;
+mod plain;
+mod plan;
 mod reduction;
 mod relaxation;
+mod session;
 mod solution;
 
-use robnet_core::{Monitor, Sense};
+use robnet_core::Monitor;
+use robnet_steiner::restriction::{conclude, rank};
+
+use crate::session::Session;
 
 #[cfg(feature = "lp")]
 pub use compact::compact_mps;
-pub use instance::{Edge, Instance, Node};
+pub use instance::{Edge, Instance, Mixture, Node, Scores, Scoring, Signal};
 pub use options::{Method, Options};
+pub use plan::{Plan, price, simulate};
+pub use robnet_core::futures::Futures;
 pub use robnet_core::{
-    CancelFlag, Error, NodeId, Outcome, Progress, ProgressCallback, RunOptions, SolveMethod, Statistics, Status,
+    CancelFlag, Error, NodeId, Outcome, Progress, ProgressCallback, RunOptions, Sense, SolveMethod, Statistics, Status,
     StopReason, petgraph,
 };
-pub use solution::{Solution, evaluate};
+pub use solution::{Solution, evaluate, verify};
 
 /// The value of `problem` in JSON instances and results.
 pub const PROBLEM: &str = "maximum-weight-connected-subgraph";
@@ -59,18 +66,16 @@ pub const PROBLEM: &str = "maximum-weight-connected-subgraph";
 /// Reaching a limit is an outcome, not an error: it returns the best subgraph and a valid bound.
 /// The error is [`Error::MethodDoesNotFit`] if the method cannot solve this variant.
 pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome<Solution>, Error> {
+    Ok(solve_best(instance, options, 1)?.swap_remove(0))
+}
+
+/// The `count` best subgraphs with distinct node sets, best first; fewer if there are no more, but at least one outcome.
+///
+/// The bound of each holds for all subgraphs but the earlier ones.
+pub fn solve_best(instance: &Instance, options: &Options, count: usize) -> Result<Vec<Outcome<Solution>>, Error> {
     let monitor = Monitor::start(&options.run)?;
-    let mut job = job::Job::new(instance, options, &monitor)?;
-    let bound = job.run()?;
-    let outcome = match job.best {
-        Some(best) => {
-            let id = |&node: &u32| instance.network().id(node as usize);
-            let solution = Solution::new(instance, best.nodes.iter().map(id), best.edges, best.nodes.first().map(id))?;
-            let objective = evaluate(instance, &solution)?;
-            Outcome::bounded(solution, objective, bound, Sense::Maximise)
-        }
-        None if bound == f64::NEG_INFINITY => Outcome::infeasible(),
-        None => Outcome::unknown(bound),
-    };
-    Ok(monitor.finish(outcome.with_statistics(job.statistics)))
+    let mut session = Session::new(instance, options, &monitor);
+    let ranked = rank(&mut session, count, Session::solve_whole, &monitor)?;
+    let outcomes = ranked.into_iter().map(|solved| solved.into_outcome(Sense::Maximise, || session.why_infeasible()));
+    Ok(conclude(outcomes, &session.statistics, &monitor))
 }

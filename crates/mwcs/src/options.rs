@@ -3,6 +3,8 @@
 use robnet_core::RunOptions;
 use serde::Deserialize;
 
+use crate::Plan;
+
 robnet_core::methods! {
     /// The solution methods.
     pub enum Method {
@@ -31,7 +33,10 @@ pub struct Options {
     pub cover_cuts: bool,
     /// Whether branch-and-cut on a rooted grid starts with a row for every 4-cycle. Default: true.
     pub four_cycles: bool,
-    /// Time limit, gap, seed, cancellation and progress. The methods use one thread.
+    /// A plan to begin from. The answer is never worse. Default: none.
+    #[serde(skip)]
+    pub start: Option<Plan>,
+    /// Time limit, gap, threads, seed, cancellation and progress.
     #[serde(skip)]
     pub run: RunOptions,
 }
@@ -43,6 +48,7 @@ impl Default for Options {
             reductions: true,
             cover_cuts: true,
             four_cycles: true,
+            start: None,
             run: RunOptions::default(),
         }
     }

@@ -1,7 +1,9 @@
 //! A connected subgraph, and its weight by the definition. Nothing here is used by the search.
 
 use robnet_core::graph::Adjacency;
-use robnet_core::{Error, NodeId};
+use robnet_core::petgraph::graph::{EdgeIndex, IndexType, NodeIndex};
+use robnet_core::tolerance::{Sum, within_limit};
+use robnet_core::{Error, NodeId, check};
 use serde::{Deserialize, Serialize};
 
 use crate::Instance;
@@ -13,11 +15,12 @@ use crate::Instance;
 pub struct Solution {
     /// The nodes, in the order of the instance.
     pub nodes: Vec<NodeId>,
-    /// A spanning tree and the remaining positive edges, as ascending positions in the instance.
+    /// A spanning tree and the further edges that gain something, as ascending positions in the instance.
     pub edges: Vec<usize>,
     /// The root. A solver always gives one; in an undirected graph any node will do.
     pub root: Option<NodeId>,
     /// The sum of the nodes' costs. It is derived, and may be absent from JSON.
+    #[serde(default = "check::unstated")]
     pub cost: f64,
 }
 
@@ -49,13 +52,29 @@ impl Solution {
         if let Some(missing) = instance.required().find(|&node| !inside[node]) {
             return Err(infeasible(format!("the terminal `{}` is missing", network.id(missing))));
         }
-        if let Some(limit) = instance.cost_limit().filter(|&limit| cost > limit + 1e-9 * limit.max(1.0)) {
+        if let Some(&node) = instance.excluded.iter().find(|&&node| inside[node]) {
+            return Err(infeasible(format!("it holds the excluded node `{}`", network.id(node))));
+        }
+        if let Some(&edge) = instance.excluded_edges.iter().find(|edge| edges.binary_search(edge).is_ok()) {
+            return Err(infeasible(format!("it uses the excluded edge {}", network.edge_reference(edge))));
+        }
+        if let Some(limit) = instance.cost_limit().filter(|&limit| cost > within_limit(limit)) {
             return Err(infeasible(format!("its cost of {cost} is above the limit of {limit}")));
         }
         if let Some(wanted) = instance.cardinality().filter(|&wanted| wanted != nodes.len()) {
             return Err(infeasible(format!("it has {} nodes, not {wanted}", nodes.len())));
         }
         Ok(Self { nodes: members().map(|node| node.id.clone()).collect(), edges, root: Some(root), cost })
+    }
+
+    /// The nodes in the graph that the instance was built [from](Instance::from_petgraph).
+    pub fn node_indices<Ix: IndexType>(&self, _: &Instance) -> Vec<NodeIndex<Ix>> {
+        self.nodes.iter().filter_map(NodeId::index).collect()
+    }
+
+    /// The edges in that graph.
+    pub fn edge_indices<Ix: IndexType>(&self, instance: &Instance) -> Vec<EdgeIndex<Ix>> {
+        self.edges.iter().map(|&edge| instance.network().edge_index(edge)).collect()
     }
 }
 
@@ -65,11 +84,21 @@ impl Solution {
 pub fn evaluate(instance: &Instance, solution: &Solution) -> Result<f64, Error> {
     let checked = Solution::new(instance, &solution.nodes, solution.edges.iter().copied(), solution.root.as_ref())?;
     let network = instance.network();
-    let nodes =
-        checked.nodes.iter().filter_map(|id| network.position(id)).map(|node| network.nodes()[node].data.weight);
-    Ok(nodes
-        .chain(checked.edges.iter().map(|&edge| network.edges()[edge].weight))
-        .fold(0.0, |sum, weight| sum + weight))
+    let inside = network.select(&checked.nodes)?;
+    let nodes = network.nodes().iter().zip(&inside).filter(|(_, inside)| **inside).map(|(node, _)| node.data.weight);
+    let edges = checked.edges.iter().map(|&edge| network.edges()[edge].weight);
+    let earned = instance.signals().iter().filter(|signal| {
+        signal.nodes.iter().any(|&node| inside[node])
+            || signal.edges.iter().any(|edge| checked.edges.binary_search(edge).is_ok())
+    });
+    Ok(Sum::of(nodes.chain(edges).chain(earned.map(|signal| signal.weight))))
+}
+
+/// As [`evaluate`], and also checks the `cost` that `solution` states.
+pub fn verify(instance: &Instance, solution: &Solution) -> Result<f64, Error> {
+    let checked = Solution::new(instance, &solution.nodes, solution.edges.iter().copied(), solution.root.as_ref())?;
+    check::stated_if_given("cost", solution.cost, checked.cost)?;
+    evaluate(instance, &checked)
 }
 
 fn check_connected(instance: &Instance, inside: &[bool], edges: &[usize], root: &NodeId) -> Result<(), Error> {

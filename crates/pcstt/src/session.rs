@@ -144,7 +144,7 @@ fn magnitudes(instance: &Instance, restriction: &Restriction) -> Magnitudes {
             false => terms.push((-values.prize, Item::Node(node as u32))),
         }
     }
-    Magnitudes { terms, fixed: fixed.value() }
+    Magnitudes { terms, fixed: fixed.value(), shared: 0.0 }
 }
 
 impl Rankable for Session<'_> {

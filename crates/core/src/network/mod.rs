@@ -46,6 +46,11 @@ impl<N> NodeRecord<N> {
         Self { x: Some(x), y: Some(y), ..self }
     }
 
+    /// This node with its data converted.
+    pub fn map<T>(self, convert: impl FnOnce(N) -> T) -> NodeRecord<T> {
+        NodeRecord { id: self.id, data: convert(self.data), x: self.x, y: self.y, label: self.label }
+    }
+
     /// The label, or else the id.
     pub fn display_name(&self) -> String {
         self.label.as_deref().map_or_else(|| self.id.to_string(), str::to_owned)
@@ -72,6 +77,11 @@ impl<E> EdgeRecord<E> {
     /// An edge from `source` to `target`.
     pub fn new(source: impl Into<NodeId>, target: impl Into<NodeId>, data: E) -> Self {
         Self { source: source.into(), target: target.into(), id: None, data }
+    }
+
+    /// This edge with its data converted.
+    pub fn map<T>(self, convert: impl FnOnce(E) -> T) -> EdgeRecord<T> {
+        EdgeRecord { source: self.source, target: self.target, id: self.id, data: convert(self.data) }
     }
 
     /// This edge, called `id`.

@@ -8,6 +8,9 @@ pub const DUAL_NOISE: f64 = 1e-14;
 /// A reduction that needs a strict gain asks for this share of the lengths that it compares.
 pub const STRICT_GAIN: f64 = 1e-13;
 
+/// The room that a Lagrangian bound leaves for the errors of its solve, as a share of the constants that cancel in it.
+pub const SOLVE_ERROR: f64 = 2e-10;
+
 /// Two lines of a search for a multiplier are level when they differ by this share of their terms.
 pub const LEVEL_LINES: f64 = 1e-13;
 

@@ -15,14 +15,14 @@ const SEEDS: usize = 30;
 const PASSES: usize = 3;
 
 pub fn fill_from_heavy_nodes(job: &mut Job, part: &Part, side: Side, multiplier: f64) -> Result<(), Error> {
-    let instance = job.instance;
+    let plain = job.plain;
     let mut seeds: Vec<u32> = (0..job.weights.len() as u32).filter(|_| part.required.is_empty()).collect();
     seeds.sort_by(|&a, &b| job.weights[b as usize].total_cmp(&job.weights[a as usize]));
     for (tried, seed) in seeds.into_iter().take(SEEDS).enumerate() {
         if tried > 0 && job.quiet.should_stop() {
             break;
         }
-        fill(job, part, &[seed], |node| side.price(instance, node, multiplier))?;
+        fill(job, part, &[seed], |node| side.price(plain, node, multiplier))?;
     }
     Ok(())
 }
@@ -31,11 +31,10 @@ pub fn fill_from_heavy_nodes(job: &mut Job, part: &Part, side: Side, multiplier:
 /// among them. Adds the branches with the best ratio of weight to usage, along paths that lose
 /// little at the given `price` of each node, and offers the result.
 pub fn fill(job: &mut Job, part: &Part, nodes: &[u32], price: impl Fn(u32) -> f64) -> Result<(), Error> {
-    let instance = job.instance;
-    let ends = part.edges.iter().map(|&edge| instance.network().ends()[edge as usize]);
+    let plain = job.plain;
+    let ends = part.edges.iter().map(|&edge| plain.ends[edge as usize]);
     // Each step is numbered by the node it enters.
-    let steps =
-        ends.flat_map(|[a, b]| [(a, b, b), (b, a, a)].into_iter().take(if instance.is_directed() { 1 } else { 2 }));
+    let steps = ends.flat_map(|[a, b]| [(a, b, b), (b, a, a)].into_iter().take(if plain.is_directed { 1 } else { 2 }));
     let graph = Adjacency::from_steps(job.weights.len(), steps);
     let loss = |node: usize| {
         (price(node as u32) - job.weights[node]).max(0.0) + 1e-2 * price(node as u32).abs() + f64::MIN_POSITIVE
@@ -55,7 +54,7 @@ pub fn fill(job: &mut Job, part: &Part, nodes: &[u32], price: impl Fn(u32) -> f6
         let before = filling.chosen.len();
         filling.paths.run(&graph, filling.chosen.iter().map(|&node| node as usize), loss);
         filling.add_best_branches();
-        if filling.chosen.len() == before || Some(filling.chosen.len()) == instance.cardinality() {
+        if filling.chosen.len() == before || Some(filling.chosen.len()) == plain.cardinality {
             break;
         }
     }
@@ -91,14 +90,14 @@ impl Filling<'_> {
     fn take(&mut self, node: u32) {
         if !std::mem::replace(&mut self.inside[node as usize], true) {
             self.chosen.push(node);
-            self.cost += self.job.instance.node(node).cost;
+            self.cost += self.job.plain.node(node).cost;
         }
     }
 
     fn fits(&self, more_nodes: usize, more_cost: f64) -> bool {
-        let instance = self.job.instance;
-        self.cost + more_cost <= instance.most_cost()
-            && instance.cardinality().is_none_or(|count| self.chosen.len() + more_nodes <= count)
+        let plain = self.job.plain;
+        self.cost + more_cost <= plain.most_cost
+            && plain.cardinality.is_none_or(|count| self.chosen.len() + more_nodes <= count)
     }
 
     fn keep_only_the_backbone(&mut self, graph: &Adjacency, part: &Part, loss: impl Fn(usize) -> f64) {
@@ -107,7 +106,7 @@ impl Filling<'_> {
             .iter()
             .copied()
             .max_by(|&a, &b| self.job.weights[a as usize].total_cmp(&self.job.weights[b as usize]));
-        let root = if self.job.instance.is_directed() {
+        let root = if self.job.plain.is_directed {
             self.chosen.first().copied()
         } else {
             part.required.first().copied().or(heaviest)
@@ -118,7 +117,7 @@ impl Filling<'_> {
         self.paths.run(graph, root.map(|root| root as usize), |node| {
             if was_inside[node] { loss(node) } else { f64::INFINITY }
         });
-        for terminal in self.job.instance.required() {
+        for terminal in self.job.plain.required() {
             self.paths.path_to(terminal).into_iter().flatten().for_each(|node| self.take(node as u32));
         }
     }
@@ -126,7 +125,7 @@ impl Filling<'_> {
     /// Horn's rule on the shortest-path forest: the best branch is best taken right after its parent.
     fn add_best_branches(&mut self) {
         let (job, count) = (self.job, self.inside.len());
-        let usage = |node: u32| if job.instance.cardinality().is_some() { 1.0 } else { job.instance.node(node).cost };
+        let usage = |node: u32| if job.plain.cardinality.is_some() { 1.0 } else { job.plain.node(node).cost };
         let mut branches: Vec<Branch> = (0..count as u32)
             .map(|node| Branch { weight: job.weights[node as usize], usage: usage(node), last: node })
             .collect();
@@ -139,7 +138,7 @@ impl Filling<'_> {
             else {
                 continue;
             };
-            if branches[top].weight <= 0.0 && job.instance.cardinality().is_none() {
+            if branches[top].weight <= 0.0 && job.plain.cardinality.is_none() {
                 break;
             }
             is_done[top] = true;
@@ -166,11 +165,11 @@ impl Filling<'_> {
         let (mut weight, mut cost, mut best) = (0.0, 0.0, (0.0, 0));
         for (length, node) in (1..).zip(branch.clone()) {
             weight += self.job.weights[node as usize];
-            cost += self.job.instance.node(node).cost;
+            cost += self.job.plain.node(node).cost;
             if !self.fits(length, cost) {
                 break;
             }
-            if weight > best.0 || self.job.instance.cardinality().is_some() {
+            if weight > best.0 || self.job.plain.cardinality.is_some() {
                 best = (weight, length);
             }
         }

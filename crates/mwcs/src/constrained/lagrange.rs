@@ -1,13 +1,18 @@
 //! Bounds and shrinks a part by putting a price on its side constraint.
 
 use robnet_core::Error;
-use robnet_steiner::{Line, MultiplierSearch, REQUIRED, Settings};
+use robnet_core::multiplier::{Line, MultiplierSearch};
+use robnet_core::tolerance::SOLVE_ERROR;
+use robnet_steiner::{REQUIRED, Settings};
 
-use super::fill;
-use crate::Instance;
+use super::{fill, sharing};
 use crate::job::Job;
+use crate::plain::Plain;
 use crate::reduction::Part;
 use crate::relaxation::Relaxation;
+
+/// The multipliers that one part may try.
+const MOST_MULTIPLIERS: usize = 16;
 
 /// The constraint that gets the price. If there are two, the other is left to branch-and-cut.
 #[derive(Debug, Clone, Copy)]
@@ -23,19 +28,19 @@ pub enum Side {
 
 impl Side {
     pub fn of(job: &Job) -> Self {
-        match (job.instance.cardinality(), job.instance.cost_limit()) {
+        match (job.plain.cardinality, job.plain.has_cost_limit()) {
             (Some(count), _) => {
                 Self::Cardinality { count: count as f64, lightest: job.weights.iter().copied().fold(0.0, f64::min) }
             }
-            (None, Some(_)) => Self::Cost(job.instance.most_cost()),
-            (None, None) => Self::None,
+            (None, true) => Self::Cost(job.plain.most_cost),
+            (None, false) => Self::None,
         }
     }
 
-    pub fn usage(self, instance: &Instance, node: u32) -> f64 {
+    pub fn usage(self, plain: &Plain, node: u32) -> f64 {
         match self {
             Self::None => 0.0,
-            Self::Cost(_) => instance.node(node).cost,
+            Self::Cost(_) => plain.node(node).cost,
             Self::Cardinality { .. } => 1.0,
         }
     }
@@ -51,13 +56,13 @@ impl Side {
         if let Self::Cardinality { lightest, .. } = self { lightest + multiplier } else { multiplier }
     }
 
-    pub fn price(self, instance: &Instance, node: u32, multiplier: f64) -> f64 {
-        self.rate(multiplier) * self.usage(instance, node)
+    pub fn price(self, plain: &Plain, node: u32, multiplier: f64) -> f64 {
+        self.rate(multiplier) * self.usage(plain, node)
     }
 
     /// The price at which twice the allowed amount is worth taking, connected or not.
     pub fn first_multiplier(self, job: &Job) -> f64 {
-        let usage = |node: u32| self.usage(job.instance, node);
+        let usage = |node: u32| self.usage(job.plain, node);
         let nodes = (0..).zip(&job.weights).filter(|&(node, _)| usage(node) > 0.0);
         let mut ratios: Vec<(f64, f64)> =
             nodes.map(|(node, weight)| (weight / usage(node) - self.rate(0.0), usage(node))).collect();
@@ -82,12 +87,12 @@ pub struct Bounded {
 /// Searches for the best multiplier, from `start`, and fills every subgraph met up to the limit.
 /// None if the part holds nothing better than the best.
 pub fn bound(job: &mut Job, part: &mut Part, side: Side, start: f64) -> Result<Option<Bounded>, Error> {
-    let (instance, quiet) = (job.instance, job.quiet.clone());
+    let (plain, quiet) = (job.plain, job.quiet.clone());
     let mut best = Bounded { bound: f64::INFINITY, multiplier: start, disputed: None };
-    let mut search = MultiplierSearch::new(start);
+    let mut search = MultiplierSearch::new(start, MOST_MULTIPLIERS);
     let mut sets = [Vec::new(), Vec::new()];
     while let Some(multiplier) = search.multiplier() {
-        let price = |node| side.price(instance, node, multiplier);
+        let price = |node| side.price(plain, node, multiplier);
         let Some(relaxation) = Relaxation::new(job, part, price) else { return Ok(None) };
         let most = most_weight(&relaxation, side, multiplier);
         let mut settings = Settings::default();
@@ -99,20 +104,25 @@ pub fn bound(job: &mut Job, part: &mut Part, side: Side, start: f64) -> Result<O
         let Some(tree) = found.tree.filter(|_| best.bound > job.cutoff()) else { break };
         let nodes = relaxation.original_nodes(&tree.nodes);
         fill(job, part, &nodes, price)?;
-        let excess = nodes.iter().map(|&node| side.usage(instance, node)).sum::<f64>() - side.allowed();
-        search.observe(Line::new(tree.value - most - multiplier * excess, excess));
+        let excess = nodes.iter().map(|&node| side.usage(plain, node)).sum::<f64>() - side.allowed();
+        search.observe(Line::new(tree.value - most - multiplier * excess, excess), ());
         sets[usize::from(excess > 0.0)] = nodes;
         // Going on is pointless once the bound can fall by only a small share of the gap.
         let attainable = -search.ceiling();
-        if best.bound - attainable < 0.1 * (best.bound - job.cutoff()) && job.best.is_some() || quiet.should_stop() {
+        if best.bound - attainable < 0.1 * (best.bound - job.cutoff()) && job.objective().is_finite()
+            || quiet.should_stop()
+        {
             break;
         }
     }
-    let price = |node| side.price(instance, node, best.multiplier);
+    if plain.has_rewards() && best.bound > job.cutoff() {
+        best.bound = best.bound.min(sharing::balance(job, part, side, best.multiplier, &mut sets)?);
+    }
+    let price = |node| side.price(plain, node, best.multiplier);
     let Some(relaxation) = Relaxation::new(job, part, price).filter(|_| best.bound > job.cutoff()) else {
         return Ok(None);
     };
-    if job.options.reductions && (!instance.is_directed() || part.chosen_root.is_some()) {
+    if job.options.reductions && (!plain.is_directed || part.chosen_root.is_some()) {
         let cutoff = most_weight(&relaxation, side, best.multiplier) - job.cutoff();
         let leaves = relaxation.leaves(job);
         let screening = job.solver.screen(&relaxation.problem()?, &leaves, cutoff, &quiet)?;
@@ -124,15 +134,15 @@ pub fn bound(job: &mut Job, part: &mut Part, side: Side, start: f64) -> Result<O
         part.required.extend(relaxation.original_nodes(&screening.required));
     }
     best.disputed =
-        Relaxation::new(job, part, price).and_then(|left| most_disputed(&left, &sets, part.root(instance).is_some()));
+        Relaxation::new(job, part, price).and_then(|left| most_disputed(&left, &sets, part.root(plain).is_some()));
     Ok(Some(best))
 }
 
 /// What no feasible subgraph weighs more than, before its tree's value is taken off. The last term
 /// makes room for the errors of a solve whose values are far larger than the objective.
-fn most_weight(relaxation: &Relaxation, side: Side, multiplier: f64) -> f64 {
+pub fn most_weight(relaxation: &Relaxation, side: Side, multiplier: f64) -> f64 {
     let allowance = side.rate(multiplier) * side.allowed();
-    relaxation.constant + allowance + 2e-10 * (relaxation.constant.abs() + allowance.abs())
+    relaxation.constant + allowance + SOLVE_ERROR * (relaxation.constant.abs() + allowance.abs())
 }
 
 /// The most valuable undecided node that just one of `sets` holds; with no root yet, of all.

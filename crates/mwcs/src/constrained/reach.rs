@@ -1,6 +1,7 @@
 //! Drops the nodes that no subgraph can hold together with the required ones within a limit.
 
 use robnet_core::graph::{Adjacency, ShortestPaths};
+use robnet_core::tolerance::ACCUMULATED;
 
 use crate::job::Job;
 use crate::reduction::Part;
@@ -9,20 +10,20 @@ use crate::reduction::Part;
 const MOST_TERMINALS: usize = 4;
 
 pub fn drop_unreachable_nodes(job: &Job, part: &mut Part) {
-    let instance = job.instance;
-    if instance.cost_limit().is_some() {
-        drop_beyond(job, part, |node| instance.node(node).cost, instance.most_cost());
+    let plain = job.plain;
+    if plain.has_cost_limit() {
+        drop_beyond(job, part, |node| plain.node(node).cost, plain.most_cost);
     }
-    if let Some(count) = instance.cardinality() {
+    if let Some(count) = plain.cardinality {
         drop_beyond(job, part, |_| 1.0, count as f64);
     }
 }
 
 /// Dreyfus and Wagner's programme gives the least usage of a tree through the terminals and each node.
 fn drop_beyond(job: &Job, part: &mut Part, usage: impl Fn(u32) -> f64, most: f64) {
-    let instance = job.instance;
-    let mut terminals: Vec<u32> = part.root(instance).into_iter().collect();
-    for &node in part.required.iter().filter(|_| !instance.is_directed()) {
+    let plain = job.plain;
+    let mut terminals: Vec<u32> = part.root(plain).into_iter().collect();
+    for &node in part.required.iter().filter(|_| !plain.is_directed) {
         terminals.extend((terminals.len() < MOST_TERMINALS && !terminals.contains(&node)).then_some(node));
     }
     if terminals.is_empty() {
@@ -34,9 +35,8 @@ fn drop_beyond(job: &Job, part: &mut Part, usage: impl Fn(u32) -> f64, most: f64
     let paid: f64 = part.required.iter().map(|&node| std::mem::take(&mut tolls[node as usize])).sum();
 
     // Each step is numbered by the node it enters, and an extra node starts all searches.
-    let ends = part.edges.iter().map(|&edge| instance.network().ends()[edge as usize]);
-    let steps =
-        ends.flat_map(|[a, b]| [(a, b, b), (b, a, a)].into_iter().take(if instance.is_directed() { 1 } else { 2 }));
+    let ends = part.edges.iter().map(|&edge| plain.ends[edge as usize]);
+    let steps = ends.flat_map(|[a, b]| [(a, b, b), (b, a, a)].into_iter().take(if plain.is_directed { 1 } else { 2 }));
     let starts = (0..count as u32).map(|node| (count as u32, node, count as u32 + node));
     let graph = Adjacency::from_steps(count + 1, steps.chain(starts));
     let mut paths = ShortestPaths::default();
@@ -61,5 +61,5 @@ fn drop_beyond(job: &Job, part: &mut Part, usage: impl Fn(u32) -> f64, most: f64
         least[set] = (0..count).map(|node| paths.distance(node)).collect();
     }
     let through_all = &least[least.len() - 1];
-    part.retain_nodes(instance, |node| paid + through_all[node as usize] <= most * (1.0 + 1e-12));
+    part.retain_nodes(plain, |node| paid + through_all[node as usize] <= most * (1.0 + ACCUMULATED));
 }

@@ -10,6 +10,7 @@ use robnet_steiner::REQUIRED;
 use robnet_steiner::model::TreeModel;
 
 use self::node_model::NodeModel;
+pub use self::side_rows::add_shared_signals;
 use crate::job::Job;
 use crate::reduction::Part;
 use crate::relaxation::Relaxation;
@@ -35,27 +36,29 @@ pub fn solve(job: &mut Job, part: &Part, method: Method, monitor: &Monitor) -> R
         let chosen = (0..graph.nodes.len()).map(|node| tree.node(node)).collect();
         (Connectivity::Arcs(tree), chosen)
     } else {
-        let nodes = NodeModel::new(&mut model, job.instance, &graph, &leaves, method);
+        let nodes = NodeModel::new(&mut model, job.plain, &graph, &leaves, method);
         let chosen = nodes.chosen.clone();
         (Connectivity::Nodes(nodes), chosen)
     };
     graph.nodes.iter().zip(&chosen).for_each(|(&node, &var)| model.set_cost(var, -job.weights[node as usize]));
     side_rows::add_limits(&mut model, job, &graph, &chosen);
     side_rows::add_rewarding_edges(&mut model, job, &graph, &chosen);
-    if let Some(root) = part.root(job.instance).filter(|_| job.options.four_cycles) {
-        side_rows::add_four_cycles(&mut model, &graph, root, &chosen, job.instance.is_directed());
+    add_shared_signals(&mut model, job.plain, |node| graph.nodes.binary_search(&node).ok().map(|at| chosen[at]));
+    if let Some(root) = part.root(job.plain).filter(|_| job.options.four_cycles) {
+        side_rows::add_four_cycles(&mut model, &graph, root, &chosen, job.plain.is_directed);
     }
 
     let mut settings = Settings::default();
-    let edge_weights = job.instance.network().edges().iter().map(|edge| edge.weight);
+    let edge_weights =
+        job.plain.edges.iter().map(|edge| edge.weight).chain(job.plain.shared.iter().map(|it| it.weight));
     settings.objective_step =
         Some(common_unit(job.weights.iter().copied().chain(edge_weights))).filter(|&unit| unit > 0.0);
     settings.reduced_cost_fixing = job.options.reductions;
     // These LPs are so degenerate that trial branchings cost more than they tell.
     (settings.reliability, settings.node_rounds) = (0, 5);
     let mut search = Search::new(&model, &settings);
-    if let Some(best) = &job.best {
-        search = search.start((), -best.weight);
+    if job.objective().is_finite() {
+        search = search.start((), -job.objective());
     }
     let mut problem = Callbacks { job, part, graph, connectivity, chosen };
     let outcome = search.run(&mut problem, &monitor.rescaled(-1.0, 0.0))?.outcome;
@@ -83,9 +86,9 @@ impl Callbacks<'_, '_> {
     }
 
     fn separate_covers(&mut self, context: &mut Context<()>) -> Result<(), Error> {
-        let costs = self.graph.nodes.iter().map(|&node| self.job.instance.node(node).cost);
+        let costs = self.graph.nodes.iter().map(|&node| self.job.plain.node(node).cost);
         let items: Vec<(Var, f64)> = self.chosen.iter().copied().zip(costs).collect();
-        let cover: Option<Row> = side_rows::extended_cover(&items, self.job.instance.most_cost(), context.point());
+        let cover: Option<Row> = side_rows::extended_cover(&items, self.job.plain.most_cost, context.point());
         cover.into_iter().for_each(|row| _ = context.add(row));
         Ok(())
     }
@@ -95,7 +98,7 @@ impl Problem for Callbacks<'_, '_> {
     type Solution = ();
 
     fn separators(&self) -> Vec<Separator<Self>> {
-        let has_covers = self.job.options.cover_cuts && self.job.instance.cost_limit().is_some();
+        let has_covers = self.job.options.cover_cuts && self.job.plain.has_cost_limit();
         let covers = has_covers.then(|| Separator::optional("cover", Self::separate_covers));
         [Separator::required("connectivity", Self::separate_connectivity)].into_iter().chain(covers).collect()
     }
@@ -106,7 +109,11 @@ impl Problem for Callbacks<'_, '_> {
             Connectivity::Nodes(nodes) => nodes.subgraph(point),
         });
         self.job.offer(&nodes)?;
-        Ok(self.job.subgraph(&nodes, f64::NEG_INFINITY)?.map(|subgraph| ((), -subgraph.weight)))
+        Ok(self
+            .job
+            .plain
+            .subgraph(&nodes, f64::NEG_INFINITY, &mut self.job.solver)?
+            .map(|subgraph| ((), -subgraph.weight)))
     }
 
     fn heuristic(&mut self, context: &mut Context<()>) -> Result<(), Error> {

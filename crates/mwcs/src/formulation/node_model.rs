@@ -9,8 +9,9 @@ use robnet_core::petgraph::algo::kosaraju_scc;
 use robnet_core::petgraph::graph::DiGraph;
 use robnet_steiner::REQUIRED;
 
+use crate::Method;
+use crate::plain::Plain;
 use crate::relaxation::Relaxation;
-use crate::{Instance, Method};
 
 /// A cut at a fractional point must be violated by this much to be worth a row.
 const VIOLATION: f64 = 0.02;
@@ -34,8 +35,8 @@ fn ones(vars: impl IntoIterator<Item = Var>, sign: f64) -> impl Iterator<Item = 
 }
 
 impl NodeModel {
-    pub fn new(model: &mut Model, instance: &Instance, graph: &Relaxation, leaves: &[bool], method: Method) -> Self {
-        let (count, directed) = (graph.nodes.len(), instance.is_directed());
+    pub fn new(model: &mut Model, plain: &Plain, graph: &Relaxation, leaves: &[bool], method: Method) -> Self {
+        let (count, directed) = (graph.nodes.len(), plain.is_directed);
         let is_required = |node: usize| graph.prizes[node] == REQUIRED;
         let root =
             if directed { graph.root.map(|root| root as usize) } else { (0..count).find(|&node| is_required(node)) };
@@ -75,14 +76,14 @@ impl NodeModel {
             }
         }
         if root.is_none() {
-            this.add_rows_for_a_free_root(model, instance, graph);
+            this.add_rows_for_a_free_root(model, plain, graph);
         }
         this
     }
 
-    fn add_rows_for_a_free_root(&self, model: &mut Model, instance: &Instance, graph: &Relaxation) {
+    fn add_rows_for_a_free_root(&self, model: &mut Model, plain: &Plain, graph: &Relaxation) {
         let count = self.chosen.len();
-        if !instance.is_directed() {
+        if !plain.is_directed {
             // The heaviest chosen node is the root. A running sum keeps the rows short.
             let mut so_far = None;
             for node in (0..count).sorted_by(|&a, &b| graph.prizes[b].total_cmp(&graph.prizes[a])) {
@@ -97,7 +98,7 @@ impl NodeModel {
         }
         // The root is fewer hops upstream than there are nodes to choose. Dense rows would say little.
         let mut paths = ShortestPaths::default();
-        for (node, size) in (0..count).cartesian_product(instance.cardinality()) {
+        for (node, size) in (0..count).cartesian_product(plain.cardinality) {
             let mut near = Vec::new();
             paths.run_until(
                 &self.entering,

@@ -5,39 +5,49 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 use robnet_core::engine::{Model, Row, Var};
 use robnet_core::graph::Adjacency;
+use robnet_core::tolerance::ACCUMULATED;
 
 use crate::job::Job;
+use crate::plain::Plain;
 use crate::relaxation::Relaxation;
 
 /// A node with more neighbours is no cell of a grid, and would be on too many 4-cycles.
 const GRID_DEGREE: usize = 4;
 
 pub fn add_limits(model: &mut Model, job: &Job, graph: &Relaxation, chosen: &[Var]) {
-    let instance = job.instance;
-    if instance.cost_limit().is_some() {
-        let costs = graph.nodes.iter().map(|&node| instance.node(node).cost);
+    let plain = job.plain;
+    if plain.has_cost_limit() {
+        let costs = graph.nodes.iter().map(|&node| plain.node(node).cost);
         let (affordable, too_dear): (Vec<_>, Vec<_>) =
-            chosen.iter().copied().zip(costs).partition(|&(_, cost)| cost <= instance.most_cost());
-        model.add_row(Row::at_most(affordable, instance.most_cost()));
+            chosen.iter().copied().zip(costs).partition(|&(_, cost)| cost <= plain.most_cost);
+        model.add_row(Row::at_most(affordable, plain.most_cost));
         // A row of its own keeps the price of a parcel that is not for sale out of the limit's scale.
         model.add_row(Row::at_most(too_dear.into_iter().map(|(var, _)| (var, 1.0)), 0.0));
     }
-    if let Some(count) = instance.cardinality() {
+    if let Some(count) = plain.cardinality {
         model.add_row(Row::equal(chosen.iter().map(|&var| (var, 1.0)), count as f64));
     }
 }
 
 /// A positive edge is collected if both its ends are, whether or not it spans anything.
 pub fn add_rewarding_edges(model: &mut Model, job: &Job, graph: &Relaxation, chosen: &[Var]) {
-    let network = job.instance.network();
-    for (ends, edge) in network.ends().iter().zip(network.edges()).filter(|([a, b], edge)| a != b && edge.weight > 0.0)
-    {
+    let plain = job.plain;
+    for (_, ends, weight) in plain.rewarding_edges() {
         if let [Ok(a), Ok(b)] = ends.map(|end| graph.nodes.binary_search(&end)) {
-            let collected = model.continuous(-edge.weight, 0.0, 1.0);
+            let collected = model.continuous(-weight, 0.0, 1.0);
             for end in [a, b] {
                 model.add_row(Row::at_most([(collected, 1.0), (chosen[end], -1.0)], 0.0));
             }
         }
+    }
+}
+
+/// A signal is earned if one of its holders is chosen. A node with no variable is not.
+pub fn add_shared_signals(model: &mut Model, plain: &Plain, chosen: impl Fn(u32) -> Option<Var>) {
+    for signal in &plain.shared {
+        let earned = model.continuous(-signal.weight, 0.0, 1.0);
+        let holders = signal.holders.iter().filter_map(|&node| chosen(node)).map(|var| (var, 1.0));
+        model.add_row(Row::at_least(holders.chain([(earned, -1.0)]), 0.0));
     }
 }
 
@@ -83,7 +93,7 @@ pub fn extended_cover(items: &[(Var, f64)], most: f64, point: &[f64]) -> Option<
     let mut cover = candidates[..size].to_vec();
     cover.sort_by(|a, b| point[a.0].total_cmp(&point[b.0]).then(a.1.total_cmp(&b.1)));
     cover.retain(|&(_, cost)| {
-        let is_spare = total - cost > most * (1.0 + 1e-12);
+        let is_spare = total - cost > most * (1.0 + ACCUMULATED);
         total -= if is_spare { cost } else { 0.0 };
         !is_spare
     });

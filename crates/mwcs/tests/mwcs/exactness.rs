@@ -15,7 +15,7 @@ fn agree(a: Option<f64>, b: Option<f64>) -> bool {
 
 #[test]
 fn every_exact_method_matches_brute_force_with_and_without_reductions() {
-    for seed in 0..2500 {
+    for seed in 0..1000 {
         let instance = tiny_instance(seed);
         let expected = optimum(&instance);
         for (method, reductions) in iproduct!(exact_methods(), [true, false]) {

@@ -1,8 +1,11 @@
 //! The crate as its users see it.
 
 mod brute_force;
+mod conditions;
+mod definition;
 mod exactness;
 mod input;
+mod scores;
 
 use mwcs::{Error, Instance, Method, Options, Outcome, Solution, SolveMethod};
 
@@ -14,10 +17,7 @@ fn solve_with(instance: &Instance, configure: impl FnOnce(&mut Options)) -> Opti
         Err(Error::MethodDoesNotFit { .. }) if options.method != Method::Auto || !cfg!(feature = "lp") => return None,
         result => result.unwrap(),
     };
-    assert_eq!(
-        outcome.solution.as_ref().map(|subgraph| mwcs::evaluate(instance, subgraph).unwrap()),
-        outcome.objective
-    );
+    assert_eq!(outcome.solution.as_ref().map(|subgraph| mwcs::verify(instance, subgraph).unwrap()), outcome.objective);
     Some(outcome)
 }
 

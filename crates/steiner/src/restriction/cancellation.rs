@@ -32,12 +32,14 @@ pub struct Magnitudes {
     pub terms: Vec<(f64, Item)>,
     /// What the decided items add.
     pub fixed: f64,
+    /// The gains that no single item decides.
+    pub shared: f64,
 }
 
 impl Magnitudes {
     /// All that can cancel.
     fn mass(&self) -> f64 {
-        self.terms.iter().map(|term| (-term.0).max(0.0)).sum::<f64>() + self.fixed.abs()
+        self.terms.iter().map(|term| (-term.0).max(0.0)).sum::<f64>() + self.fixed.abs() + self.shared
     }
 
     /// The size against which errors count, if a solve cannot resolve `value` well enough.
@@ -45,7 +47,8 @@ impl Magnitudes {
         let mass = self.mass();
         let is_resolved = |scale: f64| DUAL_NOISE * mass <= PRUNING * scale;
         let sizes = || self.terms.iter().map(|term| term.0.abs());
-        if is_resolved(value.abs()) || common_unit(sizes().chain([self.fixed, value])) > OPTIMALITY * mass {
+        if is_resolved(value.abs()) || common_unit(sizes().chain([self.fixed, self.shared, value])) > OPTIMALITY * mass
+        {
             return None;
         }
         if value.abs() > ROUNDING * mass {
@@ -101,7 +104,7 @@ pub fn solve_precisely<S>(
                 lists.into_iter().for_each(|list| list.push(number));
                 pending.extend([(known, with), (known, without)]);
             }
-            None if DUAL_NOISE * magnitudes.fixed.abs() > PRUNING * scale => {
+            None if DUAL_NOISE * (magnitudes.fixed.abs() + magnitudes.shared) > PRUNING * scale => {
                 all.bound = all.bound.min(known);
                 all.is_blurred = true;
             }

@@ -1,14 +1,25 @@
 //! The validated data of a problem.
 
+mod corridor_file;
+mod file;
+mod scores;
+mod signals;
+
+use rand::Rng;
 use robnet_core::json::{Envelope, is_default};
-use robnet_core::network::{EdgeRecord, Network, NodeRecord};
+use robnet_core::network::{EdgeRecord, IndexedGraph, Network, NodeRecord};
 use robnet_core::petgraph::EdgeType;
 use robnet_core::petgraph::graph::{EdgeIndex, Graph, IndexType, NodeIndex};
-use robnet_core::{Error, NodeId, check};
+use robnet_core::petgraph::visit::GraphProp;
+use robnet_core::random::seeded;
+use robnet_core::tolerance::safely_within_limit;
+use robnet_core::{Error, NodeId, Sense, check};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::file::File;
+use self::file::File;
+pub use self::scores::{Mixture, Scores, Scoring};
+pub use self::signals::Signal;
 
 /// What a node brings and what it costs.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -62,6 +73,12 @@ pub struct Instance {
     pub(crate) terminals: Vec<usize>,
     cost_limit: Option<f64>,
     cardinality: Option<usize>,
+    pub(crate) excluded: Vec<usize>,
+    pub(crate) excluded_edges: Vec<usize>,
+    /// Empty, or one for each node.
+    p_values: Vec<Option<f64>>,
+    scoring: Option<(Scoring, Scores)>,
+    signals: Vec<Signal>,
 }
 
 impl Instance {
@@ -85,6 +102,16 @@ impl Instance {
         Ok(Self::from_network(Network::from_graph(graph, node, edge)?)?.with_directed(graph.is_directed()))
     }
 
+    /// An instance from a `petgraph` `Graph` or `StableGraph`, directed if that is.
+    /// [`Solution::node_indices`](crate::Solution::node_indices) gives the answer in its terms.
+    pub fn from_petgraph<G: IndexedGraph<Ix> + GraphProp, Ix: IndexType>(
+        graph: G,
+        node: impl FnMut(NodeIndex<Ix>, &G::NodeWeight) -> Node,
+        edge: impl FnMut(EdgeIndex<Ix>, &G::EdgeWeight) -> Edge,
+    ) -> Result<Self, Error> {
+        Ok(Self::from_network(Network::from_petgraph(graph, node, edge)?)?.with_directed(graph.is_directed()))
+    }
+
     pub(crate) fn from_network(mut network: Network<Node, Edge>) -> Result<Self, Error> {
         if network.nodes().is_empty() {
             return Err(Error::invalid("nodes", "the graph has no node"));
@@ -104,6 +131,11 @@ impl Instance {
             terminals: Vec::new(),
             cost_limit: None,
             cardinality: None,
+            excluded: Vec::new(),
+            excluded_edges: Vec::new(),
+            p_values: Vec::new(),
+            scoring: None,
+            signals: Vec::new(),
         })
     }
 
@@ -135,7 +167,37 @@ impl Instance {
         Ok(Self { cardinality: Some(cardinality), ..self })
     }
 
-    /// The graph with its weights and costs.
+    /// Forbids these nodes.
+    pub fn with_excluded(self, nodes: impl IntoIterator<Item = impl Into<NodeId>>) -> Result<Self, Error> {
+        Ok(Self { excluded: self.network.find_all(nodes, "excluded")?, ..self })
+    }
+
+    /// Forbids these edges, named by id or else by position.
+    pub fn with_excluded_edges(self, edges: impl IntoIterator<Item = impl Into<NodeId>>) -> Result<Self, Error> {
+        Ok(Self { excluded_edges: self.network.find_edges(edges, "excluded_edges")?, ..self })
+    }
+
+    /// A copy in which the weight of each node, edge and signal is multiplied by a factor that is uniform from
+    /// `1 - noise` to `1 + noise`. The noise is at most 1. Scores of p-values become plain weights.
+    pub fn perturbed(&self, noise: f64, seed: u64) -> Result<Self, Error> {
+        let (noise, mut random) = (check::share(noise, "noise")?, seeded(seed));
+        let mut copy = Self { p_values: Vec::new(), scoring: None, ..self.clone() };
+        let mut shake = |weight: &mut f64| {
+            *weight = check::finite(*weight * (1.0 + noise * random.random_range(-1.0..1.0)), "perturbed weight")?;
+            Ok::<(), Error>(())
+        };
+        copy.network.node_data_mut().try_for_each(|node| shake(&mut node.weight))?;
+        copy.network.edges_mut().iter_mut().try_for_each(|edge| shake(&mut edge.weight))?;
+        copy.signals.iter_mut().try_for_each(|signal| shake(&mut signal.weight))?;
+        Ok(copy)
+    }
+
+    /// The weight is maximised.
+    pub fn sense(&self) -> Sense {
+        Sense::Maximise
+    }
+
+    /// The graph with its weights and costs. The scores of p-values are among the weights; signals are not.
     pub fn network(&self) -> &Network<Node, Edge> {
         &self.network
     }
@@ -160,17 +222,8 @@ impl Instance {
         self.root.into_iter().chain(self.terminals.iter().copied())
     }
 
-    pub(crate) fn node(&self, node: u32) -> Node {
-        self.network.nodes()[node as usize].data
-    }
-
     /// The cost limit with the tolerance of the definition; infinite if there is none.
     pub(crate) fn most_cost(&self) -> f64 {
-        self.cost_limit.map_or(f64::INFINITY, |limit| limit + 0.999e-9 * limit.max(1.0))
-    }
-
-    /// Whether an edge between two nodes has a positive weight.
-    pub(crate) fn has_rewarding_edges(&self) -> bool {
-        self.network.ends().iter().zip(self.network.edges()).any(|([a, b], edge)| a != b && edge.weight > 0.0)
+        self.cost_limit.map_or(f64::INFINITY, safely_within_limit)
     }
 }
