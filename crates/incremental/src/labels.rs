@@ -17,15 +17,15 @@ const POLL_INTERVAL: usize = 4096;
 
 /// The fastest way to the best reply in `problem`.
 pub(crate) fn replier(problem: &Problem) -> impl Fn(&Plan, &[f64], &Monitor) -> Result<Reply, Error> {
-    let search = if let FeasibleSet::Paths(paths) = &problem.set { Labels::new(paths, problem) } else { None };
+    let search = Labels::of(problem);
     move |initial, costs, monitor| match &search {
         Some(search) => Ok(search.reply(initial, costs, monitor)),
         None => problem.reply(initial, costs, monitor),
     }
 }
 
-struct Labels<'a> {
-    paths: &'a Paths,
+pub(crate) struct Labels<'a> {
+    pub paths: &'a Paths,
     /// The steps against the direction of travel.
     backward: Adjacency,
     /// The nodes in topological order, if dropped edges count.
@@ -45,7 +45,8 @@ struct Label {
 }
 
 impl<'a> Labels<'a> {
-    fn new(paths: &'a Paths, problem: &Problem) -> Option<Self> {
+    pub fn of(problem: &'a Problem) -> Option<Self> {
+        let FeasibleSet::Paths(paths) = &problem.set else { return None };
         let order = if problem.distance == Distance::Inclusion { None } else { Some(paths.topological_order()?) };
         let backward = if paths.is_directed() {
             Adjacency::reversed(paths.node_count(), paths.ends())
@@ -56,7 +57,7 @@ impl<'a> Labels<'a> {
     }
 
     /// For each node, the least that `length` adds up to on the way to the target.
-    fn to_target(&self, length: impl Fn(usize) -> f64) -> Vec<f64> {
+    pub fn to_target(&self, length: impl Fn(usize) -> f64) -> Vec<f64> {
         let Some(order) = &self.order else {
             let mut search = ShortestPaths::default();
             search.run(&self.backward, [self.paths.target()], length);
@@ -72,11 +73,37 @@ impl<'a> Labels<'a> {
         rest
     }
 
+    /// What taking `edge` adds to the distance from a first stage that has the `kept` edges.
+    fn change(&self, kept: &[bool], edge: usize) -> f64 {
+        let [dropped, added] = self.distance.weights();
+        if kept[edge] { -dropped } else { added }
+    }
+
+    pub fn least_changes(&self, kept: &[bool]) -> Vec<f64> {
+        self.to_target(|edge| self.change(kept, edge))
+    }
+
+    pub fn is_near(&self, kept: &[bool], initial: &Plan, reply: &Plan) -> bool {
+        let changes: f64 = reply.entries().map(|(edge, _)| self.change(kept, edge)).sum();
+        self.distance.weights()[0] * initial.entries().len() as f64 + changes <= self.limit
+    }
+
     fn reply(&self, initial: &Plan, costs: &[f64], monitor: &Monitor) -> Reply {
-        let ([dropped, added], kept) = (self.distance.weights(), indicator(costs.len(), &initial.elements()));
-        let change = |edge: usize| if kept[edge] { -dropped } else { added };
-        let (least_changes, least_cost) = (self.to_target(change), self.to_target(|edge| costs[edge]));
-        let most_cost = initial.cost(costs);
+        let (kept, least_cost) = (indicator(costs.len(), &initial.elements()), self.to_target(|edge| costs[edge]));
+        self.guided_reply(initial, (&kept, &self.least_changes(&kept)), (costs, &least_cost), f64::INFINITY, monitor)
+    }
+
+    /// The best reply if it costs less than `ceiling`, and else `initial`. The marks of its edges and the costs
+    /// each come with the least that is left from every node.
+    pub fn guided_reply(
+        &self,
+        initial: &Plan,
+        (kept, least_changes): (&[bool], &[f64]),
+        (costs, least_cost): (&[f64], &[f64]),
+        ceiling: f64,
+        monitor: &Monitor,
+    ) -> Reply {
+        let most_cost = initial.cost(costs).min(ceiling);
 
         let source = self.paths.source();
         let mut labels = vec![Label { node: source as u32, edge: 0, before: 0, changes: 0.0, cost: 0.0 }];
@@ -100,7 +127,7 @@ impl<'a> Labels<'a> {
             for step in self.paths.adjacency().from(node) {
                 let (next, edge) = (step.node as usize, step.edge as usize);
                 let (changes, cost) =
-                    (changes + change(edge) + least_changes[next] - least_changes[node], cost + costs[edge]);
+                    (changes + self.change(kept, edge) + least_changes[next] - least_changes[node], cost + costs[edge]);
                 if changes <= self.limit && changes < fewest[next] && cost + least_cost[next] < most_cost {
                     queue.push((Reverse((cost + least_cost[next]).to_bits()), labels.len()));
                     labels.push(Label { node: step.node, edge: step.edge, before: at, changes, cost });

@@ -31,6 +31,7 @@ mod labels;
 mod layers;
 mod options;
 mod plan;
+mod rerouting;
 mod solution;
 mod solve;
 

@@ -1,11 +1,14 @@
 //! Which steps make up each method, and where each applies.
 
+use std::cell::RefCell;
+
 use robnet_core::{Error, Monitor, Outcome, Sense};
 use robnet_nominal::recourse::{Choice, Plan, Problem, Reply, Solver, Stages};
 use robnet_nominal::{Family, FeasibleSet};
 
 use crate::layers::{Layers, MOST_COPIES};
-use crate::{Instance, Method, Options, Solution, Task, attack, labels};
+use crate::rerouting::Rerouting;
+use crate::{Instance, Method, Options, Solution, Task, Uncertainty, attack, labels};
 
 /// Solves the instance's [`Task`].
 pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome<Solution>, Error> {
@@ -25,7 +28,13 @@ pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome<Solution>
         Some(layers) => layers.add_to(stages),
         None => Stages::relaxed_recovery(stages),
     };
-    let mut solver = Solver::new(problem, options.reductions, &monitor).with_replier(&replier);
+    let is_robust = instance.task() == Task::Robust;
+    let rerouting =
+        (is_robust && options.reductions).then(|| Rerouting::new(problem, monitor.seed())).flatten().map(RefCell::new);
+    let improver = |solver: &mut Solver, iterations: u64| {
+        rerouting.as_ref().map_or(Ok(()), |rerouting| rerouting.borrow_mut().improve(solver, iterations, &monitor))
+    };
+    let mut solver = Solver::new(problem, options.reductions, &monitor).with_replier(&replier).with_improver(&improver);
     if instance.task() != Task::Adversarial {
         solver = solver.announcing::<Choice>();
     }
@@ -38,6 +47,7 @@ pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome<Solution>
         _ if solver.solve_if_simple()? => {}
         (Method::Lp, ..) => solver.solve_by_lp(&second_stage)?,
         (Method::Mip, ..) => solver.branch_and_cut(&second_stage)?,
+        _ if options.method == Method::Auto && has_bases_and_count(problem) => solver.branch_on_attacks()?,
         _ => solver.generate_scenarios()?,
     }
     Ok(monitor.conclude(if instance.task() == Task::Adversarial {
@@ -45,6 +55,10 @@ pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome<Solution>
     } else {
         solver.finish()?
     }))
+}
+
+fn has_bases_and_count(problem: &Problem) -> bool {
+    matches!((&problem.set, problem.costs.uncertainty()), (FeasibleSet::Bases(_), Uncertainty::Count(_)))
 }
 
 fn reply_by_swaps(problem: &Problem, initial: &Plan, costs: &[f64], monitor: &Monitor) -> Reply {

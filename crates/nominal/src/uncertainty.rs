@@ -188,6 +188,11 @@ impl CostSet {
         &self.uncertainty
     }
 
+    /// How many costs may rise, if that is the limit.
+    pub(crate) fn count(&self) -> Option<usize> {
+        if let Uncertainty::Count(count) = self.uncertainty { Some(count) } else { None }
+    }
+
     /// The same set with no deviation above the amount, and as intervals if the budget is 0 or does not bind.
     pub fn simplified(&self) -> Self {
         let cap = if self.uncertainty == Uncertainty::Count(0) { Some(0.0) } else { self.uncertainty.amount() };

@@ -5,6 +5,9 @@ use robnet_nominal::recourse::{Solver, Stages};
 
 use crate::{Instance, Method, Options, Solution, approximation, bounds};
 
+/// With fewer items the exact search has a good solution as soon as the approximation.
+const LEAST_FOR_APPROXIMATION: usize = 2000;
+
 /// Finds the first stage with the best worst case, or the worst case of a fixed one.
 pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome<Solution>, Error> {
     let (monitor, method) = (Monitor::start(&options.run)?, options.method);
@@ -24,6 +27,11 @@ pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome<Solution>
         Method::RelaxedBound => bounds::relaxed(&mut solver, &Stages::relaxed_recovery)?,
         _ if solver.solve_if_simple()? => {}
         Method::Auto | Method::BranchAndCut if instance.uncertainty().is_polytope() => {
+            if instance.costs().len() >= LEAST_FOR_APPROXIMATION {
+                solver.start_with_bound()?;
+                let (candidates, _) = approximation::offer_pairs(instance, &mut solver, options, &monitor)?;
+                candidates.first().map_or(Ok(()), |(_, initial)| solver.glance_at(initial))?;
+            }
             solver.branch_and_cut(&Stages::relaxed_recovery)?;
         }
         _ => solver.generate_scenarios()?,

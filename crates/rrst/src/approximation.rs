@@ -48,7 +48,6 @@ pub(crate) fn proportional(solver: &mut Solver) -> Result<Option<f64>, Error> {
 
 /// Gives an exact search its first solutions and bounds. All are priced without recovery before any is evaluated,
 /// so that a run that is stopped early has a good one.
-#[cfg(feature = "lp")]
 pub(crate) fn try_scenarios(
     instance: &Instance,
     solver: &mut Solver,

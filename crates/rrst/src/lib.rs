@@ -24,7 +24,7 @@
 //! ```
 //!
 //! Without the default feature `lp` the crate is pure Rust. It then solves intervals by augmenting paths and by
-//! the primal-dual method, and refuses what needs an LP.
+//! the primal-dual method, and a count by attack branching, and refuses what needs an LP.
 
 mod approximation;
 mod curve;

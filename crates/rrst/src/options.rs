@@ -8,7 +8,7 @@ use crate::Plan;
 robnet_core::methods! {
     /// The solution methods.
     pub enum Method {
-        Auto("auto", exact, "Augmenting paths for intervals, branch-and-cut for an amount, else scenario generation"),
+        Auto("auto", exact, "Augmenting paths for intervals, branch-and-cut for an amount, attack branching for a count, else scenario generation"),
         AugmentingPath("augmenting-path", exact, "Shortest paths of swaps, without the exchange graph; intervals"),
         PrimalDual("primal-dual", exact, "Hradovich's primal-dual algorithm, with a certificate; intervals"),
         IterativeRelaxation("iterative-relaxation", exact, "An LP whose ones are fixed round by round; intervals"),
@@ -16,6 +16,7 @@ robnet_core::methods! {
         ScenarioGeneration("scenario-generation", exact, "A master with one recovery for each worst case met; any uncertainty"),
         ApproxNominal("approx-nominal", heuristic, "The optimum under nominal costs, with a proven ratio; both budgets"),
         ApproxProportional("approx-proportional", heuristic, "The optimum with the amount spread over all deviations, with a proven ratio"),
+        AttackBranching("attack-branching", exact, "One tree without LPs, bounded by the best pair for single attacks; a count"),
     }
 }
 

@@ -53,6 +53,7 @@ fn check_fit(instance: &Instance, method: Method, has_one_scenario: bool) -> Res
         }
         Method::AugmentingPath | Method::PrimalDual | Method::IterativeRelaxation => (has_one_scenario, "intervals"),
         Method::BranchAndCut | Method::ApproxProportional => (uncertainty.is_polytope(), "a budget of type `amount`"),
+        Method::AttackBranching => (matches!(uncertainty, Uncertainty::Count(_)), "a budget of type `count`"),
         Method::ApproxNominal => (matches!(uncertainty, Uncertainty::Amount(_) | Uncertainty::Count(_)), "a budget"),
     };
     if fits {
@@ -67,19 +68,19 @@ fn needs_lp(method: Method) -> Error {
 }
 
 /// The exact search, from the first stages that are best for a few scenarios.
-#[cfg(feature = "lp")]
 fn search(instance: &Instance, solver: &mut Solver, method: Method, monitor: &Monitor) -> Result<(), Error> {
-    use robnet_nominal::recourse::Stages;
-
-    approximation::try_scenarios(instance, solver, monitor)?;
-    if solver.costs().uncertainty().is_polytope() && method != Method::ScenarioGeneration {
-        solver.branch_and_cut(&Stages::relaxed_recovery)
-    } else {
-        solver.generate_scenarios()
+    let branches = matches!(instance.uncertainty(), Uncertainty::Count(_)) && method != Method::ScenarioGeneration;
+    if !branches && !cfg!(feature = "lp") {
+        return Err(needs_lp(method));
     }
-}
-
-#[cfg(not(feature = "lp"))]
-fn search(_: &Instance, _: &mut Solver, method: Method, _: &Monitor) -> Result<(), Error> {
-    Err(needs_lp(method))
+    approximation::try_scenarios(instance, solver, monitor)?;
+    match instance.uncertainty() {
+        #[cfg(feature = "lp")]
+        Uncertainty::Amount(_) if method != Method::ScenarioGeneration => {
+            solver.branch_and_cut(&robnet_nominal::recourse::Stages::relaxed_recovery)
+        }
+        #[cfg(feature = "lp")]
+        _ if !branches => solver.generate_scenarios(),
+        _ => solver.branch_on_attacks(),
+    }
 }

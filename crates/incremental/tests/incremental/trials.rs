@@ -234,3 +234,27 @@ fn linear_programs_match_exact_arithmetic() {
         }
     });
 }
+
+#[test]
+fn awkward_cases_get_their_verdicts() {
+    let mut tally = Tally::default();
+    for line in include_str!("../../../../fixtures/cases/incremental-awkward.jsonl").lines() {
+        let case: serde_json::Value = serde_json::from_str(line).unwrap();
+        let instance: Instance = serde_json::from_value(case["instance"].clone()).unwrap();
+        check_methods(&instance, case["objective"].as_f64(), &[Method::Auto, Method::ScenarioGeneration], &mut tally);
+        let status = incremental::solve(&instance, &Options::default()).unwrap().status;
+        assert_eq!(status.to_string(), case["status"], "{}", case["name"]);
+    }
+}
+
+#[test]
+fn a_path_takes_a_petgraph_graph_and_no_required_edge() {
+    let graph = incremental::petgraph::graph::UnGraph::<(), f64>::from_edges([(0, 2, 5.0), (1, 2, 1.0), (0, 1, 2.0)]);
+    let path = |graph| Nominal::shortest_path(graph, 0, 2);
+    let instance = Instance::from_petgraph(&graph, |_, &cost| Element::new(cost), path).unwrap();
+    let solution = incremental::solve(&instance, &Options::default()).unwrap().solution.unwrap();
+    assert_eq!(solution.edge_indices(&instance).into_iter().map(|edge| graph[edge]).collect_vec(), [2.0, 1.0]);
+    assert!(
+        instance.nominal().clone().with_required([0]).unwrap_err().to_string().starts_with("required_edges: a path")
+    );
+}

@@ -1,5 +1,6 @@
 //! The worst case of one first stage: which scenarios the adversary gets to try before its search.
 
+use itertools::Itertools;
 use robnet_core::Error;
 
 use super::{Adversary, Plan, Reply, Solver, WorstCase};
@@ -72,6 +73,34 @@ impl Solver<'_> {
         self.statistics.count("evaluations", 1);
         self.statistics.count("replies", worst.replies);
         Ok(worst)
+    }
+
+    /// Raises `count` costs, each time the one that hurts `initial` most. Returns a bound on the reply too.
+    pub(super) fn greedy_attack(&mut self, initial: &Plan, count: usize) -> Result<(Scenario, f64), Error> {
+        let deviations = self.costs.deviations();
+        let (mut costs, mut increases) = (self.costs.nominal().to_vec(), vec![0.0; deviations.len()]);
+        let (mut reply, mut replies) = (self.reply(initial, &costs)?, 1);
+        for _ in 0..count {
+            let harms = reply.plan.entries().filter(|entry| increases[entry.0] == 0.0);
+            let harms = harms.map(|(element, value)| (element, value * deviations[element]));
+            let mut worst: Option<(usize, Reply)> = None;
+            for (element, harm) in harms.sorted_by(|a, b| b.1.total_cmp(&a.1)) {
+                let is_hopeless = worst.as_ref().is_some_and(|(_, worst)| reply.value + harm <= worst.value);
+                if is_hopeless || self.monitor.should_stop() {
+                    break;
+                }
+                costs[element] += deviations[element];
+                let next = self.reply(initial, &costs)?;
+                costs[element] = self.costs.nominal()[element];
+                replies += 1;
+                worst = worst.filter(|(_, worst)| worst.value >= next.value).or(Some((element, next)));
+            }
+            let Some((element, next)) = worst else { break };
+            (increases[element], reply) = (deviations[element], next);
+            costs[element] += deviations[element];
+        }
+        self.statistics.count("replies", replies);
+        Ok((Scenario::Increases(increases), reply.bound))
     }
 
     /// Gives the adversary the scenario that is worst when the second stage need not be integral.

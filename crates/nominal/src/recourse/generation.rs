@@ -8,6 +8,7 @@ use robnet_core::{Error, Status};
 
 use super::judge::{Exact, Judge, search_judged};
 use super::mip::solve_lp;
+use super::problem::WHOLE_MODEL;
 use super::stages::plan_at;
 use super::{SecondStage, Solver, Stages};
 use crate::set::{FeasibleSet, Program};
@@ -54,6 +55,9 @@ impl Solver<'_> {
     /// against the scenarios so far, and the adversary adds scenarios against those.
     pub fn generate_scenarios(&mut self) -> Result<(), Error> {
         self.start_with_bound()?;
+        if self.is_settled() || !self.problem.affords_model(WHOLE_MODEL, self.monitor) {
+            return Ok(());
+        }
         let (mut stages, ceiling) = (Stages::new(self.problem, None), self.ceiling());
         stages.rule_out_first(ceiling);
         let first = self.best.as_ref().map_or_else(|| self.costs.first_scenario(), |best| best.worst.scenario.clone());
@@ -182,6 +186,12 @@ impl Solver<'_> {
     /// means of true replies, and the first stage is given or continuous.
     pub fn solve_by_lp(&mut self, second_stage: SecondStage) -> Result<(), Error> {
         let given = self.problem.initial.as_ref();
+        if given.is_none() {
+            self.start_with_bound()?;
+            if self.is_settled() {
+                return Ok(());
+            }
+        }
         let found = self.problem.saddle(&self.costs, given, f64::INFINITY, second_stage, self.monitor)?;
         self.statistics.absorb(&found.statistics);
         match (found.solution.zip(found.objective), given) {

@@ -43,6 +43,11 @@ pub(super) trait Judge {
         Ok(())
     }
 
+    /// Gets a turn after the search has made this many simplex `iterations`.
+    fn take_turn(&mut self, _iterations: u64) -> Result<(), Error> {
+        Ok(())
+    }
+
     /// Learns that no first stage that the search still sees is below `bound`.
     fn progress(&mut self, bound: f64);
 
@@ -104,6 +109,10 @@ impl Judge for Exact<'_, '_> {
         let evaluated = nearest.map_or(Ok(()), |elements| self.evaluate(&Plan::of_elements(elements), value).map(drop));
         self.solver.effort = effort;
         evaluated
+    }
+
+    fn take_turn(&mut self, iterations: u64) -> Result<(), Error> {
+        self.solver.improver.map_or(Ok(()), |improve| improve(self.solver, iterations))
     }
 
     fn progress(&mut self, bound: f64) {
@@ -176,7 +185,7 @@ pub(super) fn search_judged(
     // These LPs are so degenerate that strong branching costs more than it saves.
     (settings.cutoff, settings.reliability) = (judge.target(), 0);
     let search = Search::new(&stages.model, &settings).cuts(cuts.drain(..));
-    let mut judged = Judged { stages, kept, judge, duals: Vec::new() };
+    let mut judged = Judged { stages, kept, judge, duals: Vec::new(), iterations: 0 };
     let report = search.run(&mut judged, &monitor.for_subproblem())?;
     let duals = judged.duals;
     let count = |name| report.outcome.statistics.get(name).unwrap_or(0.0) as u64;
@@ -202,6 +211,8 @@ struct Judged<'s, 'a, 'j> {
     kept: &'s [Var],
     judge: &'s mut (dyn Judge + 'j),
     duals: Vec<(Row, f64)>,
+    /// The simplex iterations at the judge's last turn.
+    iterations: u64,
 }
 
 impl Judged<'_, '_, '_> {
@@ -235,6 +246,9 @@ impl engine::Problem for Judged<'_, '_, '_> {
             let priced = context.lp().rows().iter().zip(context.lp().duals()).filter(|(_, dual)| **dual != 0.0);
             self.duals = priced.map(|(row, &dual)| (row.clone(), dual)).collect();
         }
+        let iterations = context.lp().iterations();
+        self.judge.take_turn(iterations - std::mem::replace(&mut self.iterations, iterations))?;
+        context.propose((), self.judge.target());
         Ok(())
     }
 

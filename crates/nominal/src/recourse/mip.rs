@@ -2,10 +2,12 @@
 
 use itertools::Itertools;
 use robnet_core::engine::{Lp, LpStatus, Model, Row, Search, Settings, Var};
+use robnet_core::incumbent::Incumbent;
 use robnet_core::tolerance::ROUNDING;
 use robnet_core::tolerance::lp::SUMMATION;
 use robnet_core::{Error, Monitor, Outcome, Sense, Statistics, Status};
 
+use super::problem::WHOLE_MODEL;
 use super::stages::{add_allowance, add_count, plan_at, usable_allowance};
 use super::{Plan, Problem, Reply, SecondStage, Stages};
 use crate::lp::{Formulation, element_vars, search, settings_for, solve_with_cuts};
@@ -14,6 +16,8 @@ use crate::uncertainty::{CostSet, Scenario, Uncertainty};
 
 /// A model with fewer variables is searched whole.
 const LEAST_FOR_CORE: usize = 600;
+/// With fewer elements the MIP finds its own pairs as quickly.
+const LEAST_FOR_LEVELS: usize = 2000;
 /// The core has this many further columns for each that the LP uses.
 const CORE_FACTOR: usize = 6;
 const CORE_NODES: u64 = 2000;
@@ -68,6 +72,9 @@ impl Problem {
         second_stage: SecondStage,
         monitor: &Monitor,
     ) -> Result<Outcome<Saddle>, Error> {
+        if !self.affords_model(if fixed.is_some() { 2 } else { WHOLE_MODEL }, monitor) {
+            return Ok(Outcome::unknown(f64::NEG_INFINITY));
+        }
         let mut stages = Stages::new(self, fixed);
         let second = second_stage(&mut stages);
         stages.rule_out(&second.recovered, costs.nominal(), ceiling);
@@ -87,7 +94,16 @@ impl Problem {
         })
     }
 
-    /// The cheapest first stage with its best reply. The bound lets each stage choose on its own.
+    /// A cheapest point of a continuous set.
+    pub(super) fn cheapest_values(&self, costs: &[f64], monitor: &Monitor) -> Result<Outcome<Plan>, Error> {
+        let mut stages = Stages::new(self, None);
+        stages.first().to_vec().into_iter().zip(costs).for_each(|(var, &cost)| stages.model.set_cost(var, cost));
+        solve_lp(&stages, monitor, |lp| stages.first_plan(lp.values()))
+    }
+
+    /// A few first stages, each with its best reply. The bound lets each stage choose on its own.
+    ///
+    /// An element that turns out dear is dropped, so a first stage should count second-stage costs only up to a level.
     fn pair_in_turn(&self, costs: &[f64], monitor: &Monitor) -> Result<Outcome<[Plan; 2]>, Error> {
         let first = self.first_set().minimise(&self.initial_costs, monitor)?;
         let Some((initial, least)) = first.solution.clone().map(Plan::of_elements).zip(first.bound) else {
@@ -98,9 +114,29 @@ impl Problem {
             });
         };
         let bound = least + self.set.minimise(costs, monitor)?.bound.unwrap_or(f64::NEG_INFINITY);
-        let reply = self.reply(&initial, costs, monitor)?;
-        let value = initial.cost(&self.initial_costs) + reply.value;
-        Ok(Outcome::bounded([initial, reply.plan], value, bound, Sense::Minimise))
+        let mut best = Incumbent::default();
+        let mut offer = |initial: Plan| {
+            let reply = self.reply(&initial, costs, monitor)?;
+            best.offer(initial.cost(&self.initial_costs) + reply.value, || [initial, reply.plan]);
+            Ok::<_, Error>(best.prunes(bound) || monitor.should_stop())
+        };
+        let capped = |level: f64| {
+            let summed = self.initial_costs.iter().zip(costs).map(|(first, second)| first + second.min(level));
+            Ok::<_, Error>(self.first_set().minimise(&summed.collect_vec(), monitor)?.solution.map(Plan::of_elements))
+        };
+        let rigid = if costs.len() >= LEAST_FOR_LEVELS { capped(f64::INFINITY)? } else { None };
+        let levels =
+            rigid.iter().flat_map(Plan::entries).map(|entry| costs[entry.0]).sorted_by(f64::total_cmp).collect_vec();
+        let dropped = self.recovery.allowance(levels.len() as f64) as usize;
+        let level = levels.get(levels.len().saturating_sub(dropped + 1)).copied();
+        let mut is_done = false;
+        for level in level.into_iter().flat_map(|level| [level, 2.0 * level]) {
+            is_done = is_done || capped(level)?.map_or(Ok(false), &mut offer)?;
+        }
+        if !is_done {
+            offer(initial)?;
+        }
+        Ok(best.into_outcome(bound))
     }
 
     /// Every element is bought for the first stage alone, for the second alone, or for both, so no row links the stages.
@@ -117,6 +153,10 @@ impl Problem {
             return solve_lp(&stages, monitor, |lp| {
                 [stages.first_plan(lp.values()), plan_at(&self.set, &recovered, lp.values())]
             });
+        }
+        let greedy = if reductions { self.pair_in_turn(costs, monitor)? } else { Outcome::unknown(f64::NEG_INFINITY) };
+        if matches!(greedy.status, Status::Optimal | Status::Infeasible) || !self.affords_model(3, monitor) {
+            return Ok(greedy);
         }
         let mut model = Model::new();
         let first = element_vars(&self.set, &mut model, true, |element| self.initial_costs[element]);
@@ -153,10 +193,6 @@ impl Problem {
                 start.into_iter().fold(Search::new(model, settings), |search, (pair, value)| search.start(pair, value));
             search(start, &stages, price, &monitor.for_subproblem())
         };
-        let greedy = if reductions { self.pair_in_turn(costs, monitor)? } else { Outcome::unknown(f64::NEG_INFINITY) };
-        if matches!(greedy.status, Status::Optimal | Status::Infeasible) {
-            return Ok(greedy);
-        }
         settings.lower_bound = greedy.bound.unwrap_or(f64::NEG_INFINITY);
         let start = greedy.solution.clone().zip(greedy.objective);
         if !reductions || model.var_count() < LEAST_FOR_CORE {

@@ -38,6 +38,7 @@ mod solver;
 #[cfg(feature = "lp")]
 mod stages;
 mod trial;
+mod witnesses;
 
 pub use adversary::{Adversary, Reply, WorstCase};
 #[cfg(feature = "lp")]
@@ -45,7 +46,7 @@ pub use judge::Relaxed;
 pub use plan::{Choice, Encoding, Plan};
 pub use problem::{Costs, Distance, Problem, Recovery};
 pub use solution::{Certificate, Contingency, Increase, Solution};
-pub use solver::{Replier, Solver};
+pub use solver::{Improver, Replier, Solver};
 #[cfg(feature = "lp")]
 pub use stages::{Second, SecondStage, Stages};
 pub use trial::FirstStage;

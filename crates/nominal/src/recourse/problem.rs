@@ -1,6 +1,7 @@
 //! The data of the model, and its two problems without an adversary.
 
 use std::fmt::Display;
+use std::time::Duration;
 
 use itertools::Itertools;
 use robnet_core::tolerance::ACCUMULATED;
@@ -15,6 +16,13 @@ use crate::roster::Roster;
 use crate::set::{CountRow, FeasibleSet, indicator};
 use crate::sum;
 use crate::uncertainty::{CostSet, Uncertainty};
+
+/// What a variable with its share of the rows takes until the first LP is under way, generously.
+const SECONDS_PER_VARIABLE: f64 = 1e-5;
+const BYTES_PER_VARIABLE: usize = 400;
+const ALWAYS_AFFORDED: usize = 100_000;
+/// The variables for each element in a model with both stages and the adversary.
+pub(super) const WHOLE_MODEL: usize = 5;
 
 /// How the change from the first stage to the second is measured.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -218,6 +226,15 @@ impl Problem {
             }
             (_, Recovery::Limit(limit)) => limit >= self.set.element_count() as f64,
         }
+    }
+
+    /// Whether a model with this many variables for each element can be built and loaded within the limits. Neither
+    /// step can be interrupted.
+    pub(super) fn affords_model(&self, copies: usize, monitor: &Monitor) -> bool {
+        let vars = copies * self.set.element_count();
+        let has_time = |left: Duration| left.as_secs_f64() >= SECONDS_PER_VARIABLE * vars as f64;
+        vars <= ALWAYS_AFFORDED
+            || (monitor.remaining().is_none_or(has_time) && monitor.affords(BYTES_PER_VARIABLE * vars))
     }
 
     /// The cheapest second stage near `initial` under `costs`, by the fastest method for the set.

@@ -11,6 +11,7 @@ use robnet_core::tolerance::lp::INTEGRALITY;
 use robnet_core::{Error, Monitor};
 
 use super::judge::{Exact, Judge, Lenient, Unfinished, search_judged};
+use super::problem::WHOLE_MODEL;
 use super::products::Products;
 use super::{Problem, Relaxed, SecondStage, Solver, Stages};
 use crate::uncertainty::{CostSet, Uncertainty};
@@ -121,7 +122,8 @@ impl Ranges<'_> {
             open.retain(|range| target.is_infinite() || range.bound < pruning_level(target));
             let lowest = open.iter().map(|range| range.bound).position_min_by(f64::total_cmp);
             judge.progress(lowest.map_or(target, |at| open[at].bound));
-            let Some(mut range) = lowest.filter(|_| !self.monitor.should_stop()).map(|at| open.swap_remove(at)) else {
+            let may_go_on = !self.monitor.should_stop() && self.problem.affords_model(WHOLE_MODEL, self.monitor);
+            let Some(mut range) = lowest.filter(|_| may_go_on).map(|at| open.swap_remove(at)) else {
                 return Ok(());
             };
             let ([low, high], before, is_root) = (range.ends, range.bound, range.nodes == 1);

@@ -8,6 +8,7 @@ use robnet_core::tolerance::ACCUMULATED;
 use robnet_core::tolerance::lp::SUMMATION;
 use robnet_core::{Error, Monitor, Outcome, Sense, Statistics, Status};
 
+use super::problem::WHOLE_MODEL;
 use super::{Encoding, Plan, Problem, Reply, Solution, WorstCase};
 use crate::set::FeasibleSet;
 use crate::uncertainty::{CostSet, Scenario};
@@ -20,6 +21,9 @@ pub(super) const LEAST_EFFORT: usize = 30;
 
 /// Finds the cheapest second stage near a first under given costs, as [`Problem::reply`] does.
 pub type Replier<'a> = &'a dyn Fn(&Plan, &[f64], &Monitor) -> Result<Reply, Error>;
+
+/// Looks for better first stages beside an exact search, for about as long as this many simplex iterations take.
+pub type Improver<'a> = &'a dyn Fn(&mut Solver, u64) -> Result<(), Error>;
 
 /// A first stage and what is known about its worst case.
 pub(super) struct Candidate {
@@ -39,6 +43,8 @@ pub struct Solver<'a> {
     pub(super) monitor: &'a Monitor,
     pub(super) reductions: bool,
     pub(super) replier: Option<Replier<'a>>,
+    #[cfg_attr(not(feature = "lp"), allow(dead_code))]
+    pub(super) improver: Option<Improver<'a>>,
     pub(super) accuracy: f64,
     /// The most LPs over replies in one evaluation.
     pub(super) effort: usize,
@@ -50,8 +56,6 @@ pub struct Solver<'a> {
     pub(super) evaluated: BTreeMap<Vec<usize>, f64>,
     pub(super) scenarios: Vec<Scenario>,
     pub(super) statistics: Statistics,
-    /// Why an exact method has ended without a proof, if no limit has stopped it.
-    pub(super) obstacle: &'static str,
     announce: fn(&Self),
 }
 
@@ -64,6 +68,7 @@ impl<'a> Solver<'a> {
             monitor,
             reductions,
             replier: None,
+            improver: None,
             accuracy: if problem.initial.is_some() { monitor.gap() } else { 0.0 },
             effort: usize::MAX,
             best: None,
@@ -72,7 +77,6 @@ impl<'a> Solver<'a> {
             evaluated: BTreeMap::new(),
             scenarios: Vec::new(),
             statistics: Statistics::default(),
-            obstacle: "the LPs lack the digits to confirm the bound",
             announce: |_| {},
         }
     }
@@ -81,6 +85,12 @@ impl<'a> Solver<'a> {
     #[must_use]
     pub fn with_replier(self, replier: Replier<'a>) -> Self {
         Self { replier: Some(replier), ..self }
+    }
+
+    /// Lets `improver` take turns with the searches that solve LPs.
+    #[must_use]
+    pub fn with_improver(self, improver: Improver<'a>) -> Self {
+        Self { improver: Some(improver), ..self }
     }
 
     /// Hands each new best first stage to the monitor's callback, as a [`Solution`] of `P`.
@@ -115,6 +125,11 @@ impl<'a> Solver<'a> {
     /// An upper bound on the objective of the best first stage; infinite if there is none.
     pub fn objective(&self) -> f64 {
         self.best.as_ref().map_or(f64::INFINITY, |best| best.value)
+    }
+
+    /// The best first stage.
+    pub fn best_first_stage(&self) -> Option<&Plan> {
+        self.best.as_ref().map(|best| &best.initial)
     }
 
     /// Only a first stage below this is worth finding.
@@ -194,12 +209,20 @@ impl<'a> Solver<'a> {
     /// A cheapest solution of the feasible set under the first-stage costs plus `more`.
     pub(super) fn cheapest_with(&self, more: &[f64]) -> Result<Outcome<Plan>, Error> {
         let costs = self.problem.initial_costs.iter().zip(more).map(|(first, second)| first + second).collect_vec();
-        Ok(self.problem.first_set().minimise(&costs, self.monitor)?.map(Plan::of_elements))
+        self.cheapest_of(self.problem.first_set(), &costs)
     }
 
-    /// Finds out whether a 0/1 set has a solution, and offers one.
+    fn cheapest_of(&self, set: &FeasibleSet, costs: &[f64]) -> Result<Outcome<Plan>, Error> {
+        #[cfg(feature = "lp")]
+        if set.is_continuous() {
+            return self.problem.cheapest_values(costs, self.monitor);
+        }
+        Ok(set.minimise(costs, self.monitor)?.map(Plan::of_elements))
+    }
+
+    /// Finds out whether the set has a solution, and offers one.
     pub fn start(&mut self) -> Result<(), Error> {
-        if self.best.is_some() || self.verdict.is_some() || self.problem.set.is_continuous() {
+        if self.best.is_some() || self.verdict.is_some() {
             return Ok(());
         }
         let found = self.cheapest_with(&self.costs.costs(&self.costs.first_scenario()))?;
@@ -207,12 +230,12 @@ impl<'a> Solver<'a> {
         found.solution.map_or(Ok(()), |plan| self.offer_pair([plan.clone(), plan]))
     }
 
-    /// [Starts](Self::start), and bounds the optimum by letting each stage of a 0/1 set choose on its own.
+    /// [Starts](Self::start), and bounds the optimum by letting each stage choose on its own.
     pub fn start_with_bound(&mut self) -> Result<(), Error> {
         self.start()?;
-        if !self.is_settled() && !self.problem.set.is_continuous() {
+        if !self.is_settled() {
             let least = |set: &FeasibleSet, costs: &[f64]| {
-                Ok::<_, Error>(set.minimise(costs, self.monitor)?.bound.unwrap_or(f64::NEG_INFINITY))
+                Ok::<_, Error>(self.cheapest_of(set, costs)?.bound.unwrap_or(f64::NEG_INFINITY))
             };
             self.raise_bound(
                 least(self.problem.first_set(), &self.problem.initial_costs)?
@@ -280,7 +303,20 @@ impl<'a> Solver<'a> {
         Ok(())
     }
 
-    /// Evaluates `initial` in that way, and returns the worst scenario met.
+    /// The same with little effort, which may leave only an upper bound.
+    pub fn glance_at(&mut self, initial: &Plan) -> Result<(), Error> {
+        let effort = std::mem::replace(&mut self.effort, LEAST_EFFORT);
+        let considered = self.consider(initial);
+        self.effort = effort;
+        considered
+    }
+
+    /// Evaluates `initial` in that way, and returns a scenario in which it is no better than the best first stage.
+    pub fn refutation(&mut self, initial: &Plan) -> Result<Scenario, Error> {
+        self.challenge(initial, None)
+    }
+
+    /// The same with a scenario to try first, and a value that no scenario exceeds.
     pub(super) fn challenge(&mut self, initial: &Plan, clue: Option<(Scenario, f64)>) -> Result<Scenario, Error> {
         let first_cost = initial.cost(&self.problem.initial_costs);
         let is_best = self.best.as_ref().is_some_and(|best| best.initial == *initial);
@@ -322,7 +358,11 @@ impl<'a> Solver<'a> {
         let is_unconfirmed = is_exact && outcome.status != Status::Optimal && self.verdict.is_none();
         let mut outcome = self.monitor.finish(outcome.with_statistics(self.statistics));
         if is_unconfirmed && outcome.stopped_by.is_none() && self.monitor.gap() == 0.0 {
-            outcome.reason = Some(self.obstacle.to_owned());
+            let reason = match self.problem.affords_model(WHOLE_MODEL, self.monitor) {
+                false => "too little time was left to build the model",
+                true => "the LPs lack the digits to confirm the bound",
+            };
+            outcome.reason = Some(reason.to_owned());
         }
         Ok(outcome)
     }

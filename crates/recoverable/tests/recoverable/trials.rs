@@ -134,3 +134,31 @@ fn every_method_and_every_plan_matches_the_definition() {
         check_plans(&instance, &game, dice);
     });
 }
+
+#[test]
+fn awkward_cases_get_their_verdicts() {
+    let mut tally = Tally::default();
+    for line in include_str!("../../../../fixtures/cases/recoverable-awkward.jsonl").lines() {
+        let case: serde_json::Value = serde_json::from_str(line).unwrap();
+        let instance: Instance = serde_json::from_value(case["instance"].clone()).unwrap();
+        check_methods(&instance, case["objective"].as_f64(), &[Method::Auto, Method::ScenarioGeneration], &mut tally);
+        let status = recoverable::solve(&instance, &Options::default()).unwrap().status;
+        assert_eq!(status.to_string(), case["status"], "{}", case["name"]);
+    }
+}
+
+#[test]
+fn an_assignment_may_be_a_graph() {
+    let graph = recoverable::petgraph::graph::DiGraph::<(), f64>::from_edges([
+        (0, 2, 1.0),
+        (0, 3, 2.0),
+        (1, 2, 2.0),
+        (1, 3, 9.0),
+    ]);
+    let instance = Instance::from_petgraph(&graph, |_, &cost| Costs::new(0.0, cost)).unwrap();
+    let instance = instance.with_recovery(Recovery::Limit(2.0)).unwrap().with_required([3]).unwrap();
+    assert_eq!(serde_json::from_value::<Instance>(serde_json::to_value(&instance).unwrap()).unwrap(), instance);
+    let solution = recoverable::solve(&instance, &Options::default()).unwrap().solution.unwrap();
+    assert_eq!(solution.edge_indices(&instance).into_iter().map(|edge| graph[edge]).collect_vec(), [1.0, 9.0]);
+    assert_eq!(solution.recovered, [1, 2]);
+}

@@ -2,4 +2,5 @@
 
 mod input;
 mod methods;
+mod plans;
 mod trials;

@@ -142,6 +142,21 @@ fn the_interval_methods_and_the_curve_agree_on_larger_graphs() {
 }
 
 #[test]
+fn attack_branching_agrees_with_scenario_generation_on_larger_graphs() {
+    let mut class = RandomGraph::default();
+    (class.nodes, class.edges, class.budget_count) = (7, 13, 2);
+    let mut nodes = 0.0;
+    for (seed, recovery) in iproduct!(0..8, [1, 3]) {
+        let instance = class.generate(seed).unwrap().with_recovery(recovery).with_required([seed as usize]).unwrap();
+        let [branched, generated] = [Method::AttackBranching, Method::ScenarioGeneration]
+            .map(|method| solve(&instance, method, true, None).unwrap());
+        assert_eq!((branched.objective, branched.bound), (generated.objective, generated.objective), "seed {seed}");
+        nodes += branched.statistics.get("nodes").unwrap_or(0.0);
+    }
+    assert!(nodes > 50.0, "{nodes}");
+}
+
+#[test]
 fn a_forged_certificate_is_refused() {
     let instance = RandomGraph::default().generate(1).unwrap();
     let mut solution = solve(&instance, Method::PrimalDual, true, None).unwrap().solution.unwrap();

@@ -13,6 +13,7 @@ fn check_methods(instance: &Instance, optimum: Option<f64>, fit: &[Method], tall
     for (&method, reductions) in iproduct!(Method::ALL, [false, true]) {
         let mut options = Options::default();
         (options.method, options.reductions) = (method, reductions);
+        options.run.threads = if method == Method::AttackBranching && !reductions { 2 } else { 1 };
         let label =
             format!("{method}, reductions {reductions}: {}", serde_json::to_string(instance).unwrap_or_default());
         let outcome = match rrst::solve(instance, &options) {
@@ -117,7 +118,7 @@ fn draw(dice: &mut Dice) -> (Instance, Game, Vec<Method>) {
     let (uncertainty, attacks, fit) = match dice.below(6) {
         0 => (Uncertainty::Interval, Attacks::Count(count), vec![AugmentingPath, PrimalDual, IterativeRelaxation]),
         1 => (Uncertainty::Scenarios(listed.clone()), Attacks::Listed(listed), vec![]),
-        2 | 3 => (Uncertainty::Count(budget), Attacks::Count(budget), vec![ApproxNominal]),
+        2 | 3 => (Uncertainty::Count(budget), Attacks::Count(budget), vec![ApproxNominal, AttackBranching]),
         _ => {
             let attacks = Attacks::Rows(vec![Attacks::amount(count, amount)]);
             (Uncertainty::Amount(amount), attacks, vec![BranchAndCut, ApproxNominal, ApproxProportional])
@@ -137,4 +138,16 @@ fn every_method_and_every_plan_matches_the_definition() {
         check_methods(&instance, game.optimum(), &fit, tally);
         check_plans(&instance, &game, dice);
     });
+}
+
+#[test]
+fn awkward_cases_get_their_verdicts() {
+    let mut tally = Tally::default();
+    for line in include_str!("../../../../fixtures/cases/rrst-awkward.jsonl").lines() {
+        let case: serde_json::Value = serde_json::from_str(line).unwrap();
+        let instance: Instance = serde_json::from_value(case["instance"].clone()).unwrap();
+        check_methods(&instance, case["objective"].as_f64(), &[Method::Auto, Method::ScenarioGeneration], &mut tally);
+        let status = rrst::solve(&instance, &Options::default()).unwrap().status;
+        assert_eq!(status.to_string(), case["status"], "{}", case["name"]);
+    }
 }
