@@ -6,6 +6,7 @@ use super::Model;
 
 impl Model {
     /// The model, lazy rows included, in free MPS format. Variables are named `x0`, `x1`, ... and rows `r0`, `r1`, ...
+    /// A constant in the objective is the cost of a further variable, `constant`, that is fixed at 1.
     pub fn to_mps(&self, name: &str) -> String {
         let mut text = String::new();
         // Writing to a string cannot fail.
@@ -15,7 +16,7 @@ impl Model {
 
     fn write_mps(&self, name: &str, out: &mut String) -> fmt::Result {
         let rows = || self.all_rows().enumerate().filter(|(_, row)| row.lower.is_finite() || row.upper.is_finite());
-        writeln!(out, "NAME {name}\nROWS\n N cost")?;
+        writeln!(out, "NAME {name} FREE\nROWS\n N cost")?;
         let mut entries = vec![Vec::new(); self.var_count()];
         for (number, row) in rows() {
             let sense = match row.lower {
@@ -41,10 +42,12 @@ impl Model {
             writeln!(out, " m{} 'MARKER' 'INTEND'", self.var_count())?;
         }
 
-        writeln!(out, "RHS")?;
+        // Solvers disagree on the sign of a constant on the objective's right-hand side.
         if self.offset != 0.0 {
-            writeln!(out, " rhs cost {:?}", -self.offset)?;
+            writeln!(out, " constant cost {:?}", self.offset)?;
         }
+
+        writeln!(out, "RHS")?;
         for (number, row) in rows() {
             writeln!(out, " rhs r{number} {:?}", if row.lower.is_finite() { row.lower } else { row.upper })?;
         }
@@ -54,6 +57,9 @@ impl Model {
         }
 
         writeln!(out, "BOUNDS")?;
+        if self.offset != 0.0 {
+            writeln!(out, " FX bound constant 1")?;
+        }
         for (number, column) in self.columns.iter().enumerate() {
             for (bound, finite, open) in [(column.lower, "LO", "MI"), (column.upper, "UP", "PL")] {
                 if bound.is_finite() {

@@ -23,6 +23,9 @@ pub const PRUNING: f64 = OPTIMALITY / 2.0;
 /// How far a number that a result states may be from the recomputed one.
 pub const STATED: f64 = 1e-9;
 
+/// The same for a worst case that an LP gave, in results of format version 1.
+pub const STATED_FROM_LP: f64 = 1e-7;
+
 /// The error of a long plain sum, as a share of the magnitudes that went into it.
 pub const ACCUMULATED: f64 = 1e-12;
 

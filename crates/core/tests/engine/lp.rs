@@ -93,7 +93,7 @@ fn a_model_is_written_as_mps() {
     let mut model = Model::new();
     let (x, y) = (model.binary(2.0), model.continuous(-1.0, -INFINITY, 4.5));
     model.add_row(Row::between([(y, 1.0), (x, 1.0), (x, 2.0)], 1.0, 3.0));
-    let expected = "NAME a_b\nROWS\n N cost\n G r0\nCOLUMNS\n m0 'MARKER' 'INTORG'\n x0 cost 2.0\n x0 r0 3.0\n \
+    let expected = "NAME a_b FREE\nROWS\n N cost\n G r0\nCOLUMNS\n m0 'MARKER' 'INTORG'\n x0 cost 2.0\n x0 r0 3.0\n \
         m1 'MARKER' 'INTEND'\n x1 cost -1.0\n x1 r0 1.0\nRHS\n rhs r0 1.0\nRANGES\n range r0 2.0\nBOUNDS\n \
         LO bound x0 0.0\n UP bound x0 1.0\n MI bound x1\n UP bound x1 4.5\nENDATA\n";
     assert_eq!(model.to_mps("a b"), expected);
