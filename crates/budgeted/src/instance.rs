@@ -19,6 +19,7 @@ pub(crate) const FAMILIES: &[Family] = &[
     Family::ShortestPath,
     Family::SpanningTree,
     Family::Assignment,
+    Family::BinaryProgram,
 ];
 
 /// A nominal problem with budgets and further constraints. It starts with a budget of 0.

@@ -186,7 +186,12 @@ impl Lists {
 #[derive(PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct DenseRow {
-    coefficients: Vec<f64>,
+    /// One for each item.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    coefficients: Option<Vec<f64>>,
+    /// In their place, pairs of an item's position and its coefficient.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    terms: Option<Vec<(usize, f64)>>,
     sense: Relation,
     rhs: f64,
 }
@@ -257,11 +262,13 @@ impl Keys<ElementKeys> {
             Family::Unconstrained => Nominal::unconstrained(items(self.items)?),
             Family::Selection => Nominal::selection(items(self.items)?, required(self.count, "count", family)?.0),
             Family::Knapsack => Nominal::knapsack(items(self.items)?, required(self.capacity, "capacity", family)?),
-            Family::LinearProgram => {
+            Family::LinearProgram | Family::BinaryProgram => {
                 let items = items(self.items)?;
                 let rows = self.rows.into_iter().flatten().enumerate().map(|(index, row)| row.read(index, items.len()));
                 let rows = rows.collect::<Result<_, _>>()?;
-                Nominal::linear_program(items, rows)
+                let build =
+                    if family == Family::LinearProgram { Nominal::linear_program } else { Nominal::binary_program };
+                build(items, rows)
             }
             Family::ShortestPath => Nominal::shortest_path(
                 graph()?,
@@ -276,12 +283,12 @@ impl Keys<ElementKeys> {
     }
 
     fn refuse_foreign_keys(&self, family: Family) -> Result<(), Error> {
-        use Family::{Knapsack, LinearProgram, Selection, ShortestPath, Unconstrained};
-        let has_items = matches!(family, Unconstrained | Selection | Knapsack | LinearProgram);
+        use Family::{BinaryProgram, Knapsack, LinearProgram, Selection, ShortestPath, Unconstrained};
+        let has_items = matches!(family, Unconstrained | Selection | Knapsack | LinearProgram | BinaryProgram);
         let keys = [
             ("count", self.count.is_some(), family == Selection),
             ("capacity", self.capacity.is_some(), family == Knapsack),
-            ("rows", self.rows.is_some(), family == LinearProgram),
+            ("rows", self.rows.is_some(), matches!(family, LinearProgram | BinaryProgram)),
             ("source", self.source.is_some(), family == ShortestPath),
             ("target", self.target.is_some(), family == ShortestPath),
             ("items", self.items.is_some(), has_items),
@@ -318,6 +325,15 @@ impl Keys<ElementKeys> {
             (FeasibleSet::Paths(paths), Some(graph)) => {
                 [keys.source, keys.target] =
                     [paths.source(), paths.target()].map(|end| Some(graph.network.id(end).clone()));
+            }
+            (FeasibleSet::Binary(program), None) => {
+                let sparse = |row: &Constraint| DenseRow {
+                    coefficients: None,
+                    terms: Some(row.terms.clone()),
+                    sense: row.sense,
+                    rhs: row.rhs,
+                };
+                keys.rows = Some(program.constraints().iter().map(sparse).collect());
             }
             (FeasibleSet::Continuous(program), None) => {
                 let row = |row| DenseRow::write(row, program.capacities().len());
@@ -359,19 +375,24 @@ impl ElementKeys {
 
 impl DenseRow {
     fn read(self, index: usize, item_count: usize) -> Result<Constraint, Error> {
-        if self.coefficients.len() != item_count {
-            let message = format!("there are {} for {item_count} items", self.coefficients.len());
+        let coefficients = match (self.coefficients, self.terms) {
+            (Some(coefficients), None) => coefficients,
+            (None, Some(terms)) => return Ok(Constraint::new(terms, self.sense, self.rhs)),
+            _ => return Err(Error::invalid(format_args!("rows[{index}]"), "give either `coefficients` or `terms`")),
+        };
+        if coefficients.len() != item_count {
+            let message = format!("there are {} for {item_count} items", coefficients.len());
             return Err(Error::invalid(format_args!("rows[{index}].coefficients"), message));
         }
-        for (item, &coefficient) in self.coefficients.iter().enumerate() {
+        for (item, &coefficient) in coefficients.iter().enumerate() {
             check::finite(coefficient, format_args!("rows[{index}].coefficients[{item}]"))?;
         }
-        Ok(Constraint::new(self.coefficients.into_iter().enumerate(), self.sense, self.rhs))
+        Ok(Constraint::new(coefficients.into_iter().enumerate(), self.sense, self.rhs))
     }
 
     fn write(row: &Constraint, item_count: usize) -> Self {
         let mut coefficients = vec![0.0; item_count];
         row.terms.iter().for_each(|&(item, coefficient)| coefficients[item] = coefficient);
-        Self { coefficients, sense: row.sense, rhs: row.rhs }
+        Self { coefficients: Some(coefficients), terms: None, sense: row.sense, rhs: row.rhs }
     }
 }

@@ -36,6 +36,8 @@ pub enum Family {
     MinCostFlow,
     /// Real values that satisfy some rows.
     LinearProgram,
+    /// Any items that satisfy some rows.
+    BinaryProgram,
 }
 
 impl Display for Family {
@@ -177,6 +179,12 @@ impl Nominal {
     /// Real values of the `items`, from 0 to their capacities, that satisfy the `rows`.
     pub fn linear_program(items: impl IntoIterator<Item = Element>, rows: Vec<Constraint>) -> Result<Self, Error> {
         Self::of_items(Family::LinearProgram, items, |items| continuous(items, rows))
+    }
+
+    /// Any of the `items` that satisfy the `rows`.
+    pub fn binary_program(items: impl IntoIterator<Item = Element>, rows: Vec<Constraint>) -> Result<Self, Error> {
+        let binary = |items: &[Element]| Ok(FeasibleSet::Binary(Program::new(vec![1.0; items.len()], rows, "rows")?));
+        Self::of_items(Family::BinaryProgram, items, binary)
     }
 
     /// The simple paths from `source` to `target`. Costs must not be negative.

@@ -216,7 +216,7 @@ impl Narrator<'_> {
         }
         let usable = (0..*count).filter(|element| excluded.binary_search(element).is_err());
         let lack = match (self.separated(usable), self.set, nodes.is_empty()) {
-            (Some([a, b]), ..) => format!("no edges connect `{a}` to `{b}`"),
+            (Some([a, b]), ..) => format!("`{a}` cannot be connected to `{b}`"),
             (_, FeasibleSet::Paths(paths), false) => {
                 format!("no path leads from `{}` to `{}`", nodes[paths.source()], nodes[paths.target()])
             }
