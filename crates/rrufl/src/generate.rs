@@ -58,15 +58,26 @@ impl Transport {
     /// The instance for `seed`.
     pub fn generate(&self, seed: u64) -> Result<Instance, Error> {
         let cities = check::count(self.cities, 4, 2000, "cities")?;
+        let mut random = seeded(seed);
+        let points = scatter(cities, &mut random);
+        let people = (0..cities).map(|_| f64::from(random.random_range(10_000..=2_500_000))).collect_vec();
+        self.build(points, &people, random)
+    }
+
+    /// The instance for `seed` on real cities, each a position and a population. They take the place of `cities`.
+    pub fn generate_on(&self, cities: &[([f64; 2], f64)], seed: u64) -> Result<Instance, Error> {
+        check::count(cities.len(), 4, 2000, "cities")?;
+        let (points, people): (Vec<_>, Vec<_>) = cities.iter().copied().unzip();
+        self.build(points, &people, seeded(seed))
+    }
+
+    fn build(&self, points: Vec<[f64; 2]>, people: &[f64], mut random: Random) -> Result<Instance, Error> {
         let link_factor = check::non_negative(self.link_factor, "link_factor")?;
         let opening_factor = check::non_negative(self.opening_factor, "opening_factor")?;
         let late = 1.0 + check::non_negative(self.late_surcharge, "late_surcharge")?;
         let moved = 1.0 + check::non_negative(self.reallocation_surcharge, "reallocation_surcharge")?;
         let late_opening = 1.0 + check::non_negative(self.opening_surcharge, "opening_surcharge")?;
         let penalty = 1.0 + check::non_negative(self.penalty_surcharge, "penalty_surcharge")?;
-        let mut random = seeded(seed);
-        let points = scatter(cities, &mut random);
-        let people = (0..cities).map(|_| f64::from(random.random_range(10_000..=2_500_000))).collect_vec();
         let layout = Layout::draw(points, 0.5, [0.2, 0.3], self.scenarios, &mut random)?;
         let facility = |site: usize| {
             let cost = opening_factor * people[site];
