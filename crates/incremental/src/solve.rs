@@ -12,7 +12,12 @@ use crate::{Instance, Method, Options, Solution, Task, Uncertainty, attack, labe
 
 /// Solves the instance's [`Task`].
 pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome<Solution>, Error> {
-    let (problem, monitor) = (&instance.problem, Monitor::start(&options.run)?);
+    let mut run = options.run.clone();
+    // What a start is worth to the adversary is its worst case, so a search that ended early would return less.
+    if options.start.is_some() && instance.task() == Task::Adversarial {
+        run.gap = 0.0;
+    }
+    let (problem, monitor) = (&instance.problem, Monitor::start(&run)?);
     let layers = Layers::new(problem);
     let method = match options.method {
         Method::Auto => fastest(instance, layers.as_ref()),

@@ -110,7 +110,11 @@ impl<'a> Session<'a> {
                 |edge: usize| !is_barred[edge] && network.ends()[edge].iter().all(|&end| !is_out[end as usize]);
             let reached = build(is_out.len(), network.ends()).reachable([first], is_usable);
             if let Some(apart) = instance.required().find(|&node| !reached[node]) {
-                return format!("no path leads from `{}` to `{}`", network.id(first), network.id(apart));
+                return format!(
+                    "no path leads from `{}` to `{}`, so they cannot be connected",
+                    network.id(first),
+                    network.id(apart)
+                );
             }
         }
         let holding = if instance.required().next().is_some() { " that holds the required nodes" } else { "" };

@@ -100,7 +100,13 @@ impl<'a> Session<'a> {
             let reached = graph.reachable([top as usize], |_| true);
             match plain.required.iter().find(|&&node| !reached[node as usize]) {
                 Some(&apart) if plain.hub.is_some() => return format!("no start reaches `{}`", name(apart)),
-                Some(&apart) => return format!("no path leads from `{}` to `{}`", name(top), name(apart)),
+                Some(&apart) => {
+                    return format!(
+                        "no path leads from `{}` to `{}`, so they cannot be connected",
+                        name(top),
+                        name(apart)
+                    );
+                }
                 None => {}
             }
         } else if !plain.is_allowed.contains(&true) {
