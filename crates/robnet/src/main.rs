@@ -1,0 +1,5 @@
+//! The `robnet` command.
+
+fn main() -> std::process::ExitCode {
+    robnet::command::run(std::env::args_os()).into()
+}
