@@ -4,8 +4,9 @@
 #
 #     cargo build --release -p xtask
 #     job=$(sbatch --parsable --array=1-40 scripts/bench.sbatch alvarez-2.2 --full --data DIR)
-#     sbatch --dependency=afterany:$job scripts/bench.sbatch alvarez-2.2 --full --data DIR
+#     sbatch --dependency="afterany:${job%%;*}" scripts/bench.sbatch alvarez-2.2 --full --data DIR
 #
+# On a federation, `--parsable` prints `id;cluster`, of which a dependency takes the id alone.
 # The second job, which is no array, does any runs that are missing and writes the tables of the whole grid.
 # After a cancel or a timeout, submit the same again: finished runs are skipped.
 #

@@ -6,11 +6,13 @@ use std::time::Duration;
 use itertools::Itertools;
 use robnet_core::{Error, check};
 
-use crate::journal::Records;
+use crate::journal::{Made, Records};
 use crate::report::{self, Sheet};
 use crate::runner::Runner;
-use crate::study::{Context, Plan, Run, Scale, Study};
+use crate::study::{Context, Data, Plan, Scale, Study};
 use crate::summary::Summary;
+use crate::table::Table;
+use crate::verdict::{Evidence, Standing};
 use crate::{Failure, listing, peers, studies};
 
 #[derive(clap::Args)]
@@ -89,18 +91,18 @@ fn run_studies(args: &Args) -> Result<(), Failure> {
     let Common { data, out, jobs, time_limit } = &args.common;
     let all = studies::all();
     let (chosen, scale) = choose(&all, args)?;
-    let context = Context { scale, data: data.clone() };
+    let context = Context { scale, data: data.clone().map_or(Data::Absent, Data::Folder) };
     let plans: Vec<Plan> = chosen.iter().map(|study| (study.plan)(&context)).try_collect()?;
 
-    let runs = plans.iter().flat_map(|plan| &plan.runs).unique_by(|run| &run.key);
+    let runs = plans.iter().flat_map(|plan| &plan.runs).unique_by(|run| &run.key).collect_vec();
     let Shard { index, count } = args.shard.unwrap_or(Shard { index: 1, count: 1 });
-    let ours = runs.skip((index + count - 1) % count).step_by(count);
+    let is_ours = |at: usize| (at + 1) % count == index % count;
     let journal = args.shard.map_or("journal.jsonl".to_owned(), |_| format!("journal-{index}-of-{count}.jsonl"));
     let runner = Runner { out, journal, jobs: jobs.unwrap_or(0), time_limit: *time_limit };
-    let (records, all_ran) = runner.complete(ours, |_: &Run| false)?;
+    let (records, all_ran) = runner.complete(&runs, is_ours, |_| false)?;
 
     for (study, plan) in chosen.iter().zip(&plans) {
-        write_sheet(study, plan, &records, out)?;
+        write_sheet(study, plan, &context, &records, out)?;
     }
     report::write(out)?;
     all_ran
@@ -124,12 +126,37 @@ fn choose<'a>(all: &'a [Study], args: &Args) -> Result<(Vec<&'a Study>, Scale), 
     })
 }
 
-fn write_sheet(study: &Study, plan: &Plan, records: &Records, out: &Path) -> Result<(), Failure> {
+fn write_sheet(study: &Study, plan: &Plan, context: &Context, records: &Records, out: &Path) -> Result<(), Failure> {
     let keys = plan.runs.iter().map(|run| run.key.as_str()).unique().collect_vec();
     let mut table = (plan.tabulate)(records);
     table.charts.extend(report::profile::of_methods(&keys, records));
-    let (instances, notes) = (plan.instances.describe(), vec![plan.note.clone()]);
-    Sheet { id: study.id, title: study.title, instances, notes, tally: tally(&keys, records), table }.write(out)
+    let whole = (study.plan)(&Context::WHOLE_GRID)?;
+    let found = keys.iter().filter_map(|key| records.get(key)).collect_vec();
+    let evidence = Evidence {
+        instances: plan.instances,
+        runs: found.len(),
+        grid: whole.runs.iter().map(|run| &run.key).unique().count(),
+        proved: found.iter().filter(|record| record.is_proved()).count(),
+        shortest_stop: keys.iter().filter_map(|key| records.stopped_after(key)).reduce(f64::min),
+    };
+    let printed: Table = table.printed(study.id)?;
+    let mut standing = Standing::of(study, &evidence, &table, &printed);
+    (standing.scale, standing.has_data) = (context.scale, matches!(context.data, Data::Folder(_)));
+    let conditions = keys.iter().filter_map(|key| records.conditions(key)).collect_vec();
+    standing.limits = conditions.iter().map(|(limit, _)| *limit).sorted_by(f64::total_cmp).dedup().join(" or ");
+    let made = |part: fn(&Made) -> &String| {
+        conditions.iter().filter_map(|(_, made)| made.map(part)).unique().sorted().join(", ")
+    };
+    let mut notes = vec![plan.note.clone(), standing.explain(&study.judging)];
+    if conditions.iter().any(|(_, made)| made.is_some()) {
+        let [commit, processor, date] = [made(|it| &it.commit), made(|it| &it.processor), made(|it| &it.date)];
+        notes.push(format!("Run at commit {commit} on {processor}, {date}, with a limit of {} s.", standing.limits));
+    }
+    if conditions.iter().any(|(_, made)| made.is_none()) {
+        notes.push("Some runs are from a journal of version 1, which has no hash, version or solution.".to_owned());
+    }
+    let (instances, tally) = (plan.instances.describe(), tally(&keys, records));
+    Sheet { id: study.id, title: study.title, instances, notes, tally, table, standing: Some(standing) }.write(out)
 }
 
 fn tally(keys: &[&str], records: &Records) -> String {

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use crate::Failure;
-use crate::study::{Context, Instances, Scale, Study};
+use crate::study::{Context, Data, Instances, Scale, Study};
 use crate::table::printed_file;
 
 /// The printed tables that report no runs, and what they hold.
@@ -14,7 +14,7 @@ pub fn print(studies: &[Study]) -> Result<(), Failure> {
     let line = |id: &str, kind: &str, title: &str| format!("{id:<22}{kind:<24}{title}\n");
     let mut text = String::new();
     for study in studies {
-        let instances = (study.plan)(&Context { scale: Scale::Quick, data: None })?.instances;
+        let instances = (study.plan)(&Context { scale: Scale::Quick, data: Data::Absent })?.instances;
         let kind = printed_file(study.id).map_or("no printed table".to_owned(), |_| kind(instances));
         text += &line(study.id, &kind, study.title);
     }

@@ -1,6 +1,7 @@
 //! The result of one run.
 
-use robnet_core::{Error, Outcome, Statistics, Status, StopReason};
+use robnet::Answer;
+use robnet_core::{Statistics, Status, StopReason};
 use serde::{Deserialize, Serialize};
 
 use crate::Failure;
@@ -14,23 +15,33 @@ pub struct Record {
     pub stopped_by: Option<StopReason>,
     /// The solver's statistics, and what the study adds with [`with`](Self::with).
     pub statistics: Statistics,
+    /// It goes into the journal, for whoever wants to check it, and is not held in memory.
+    #[serde(skip_deserializing, skip_serializing_if = "Option::is_none")]
+    pub solution: Option<serde_json::Value>,
 }
 
 impl Record {
-    /// The record of `outcome`, provided that `evaluate` accepts its solution at its objective.
-    pub fn verified<S>(outcome: &Outcome<S>, evaluate: impl FnOnce(&S) -> Result<f64, Error>) -> Result<Self, Failure> {
-        match (&outcome.solution, outcome.objective) {
-            (Some(solution), Some(stated)) => {
-                let value = evaluate(solution)?;
-                if !approx::relative_eq!(value, stated, max_relative = 1e-7, epsilon = 1e-12) {
-                    return Err(format!("the objective is stated as {stated}, but the solution's is {value}").into());
-                }
-            }
-            (None, None) => {}
-            _ => return Err("a solution and its objective must come together".into()),
+    /// The record of a solve that ended with `status`, and has nothing else yet.
+    pub fn new(status: Status, objective: Option<f64>, bound: Option<f64>, statistics: Statistics) -> Self {
+        Self { status, objective, bound, gap: None, stopped_by: None, statistics, solution: None }
+    }
+
+    /// The record of `answer`, provided that all it says holds, as `robnet verify` checks it.
+    pub fn verified(answer: &Answer) -> Result<Self, Failure> {
+        if answer.solution().is_some() || answer.objective().is_some() {
+            answer.verify()?;
         }
-        let Outcome { status, objective, bound, stopped_by, .. } = *outcome;
-        Ok(Self { status, objective, bound, gap: outcome.gap(), stopped_by, statistics: outcome.statistics.clone() })
+        let mut statistics = Statistics::default();
+        for (name, value) in answer.statistics() {
+            if name == "seconds" { statistics.seconds = value } else { statistics.set(name, value) }
+        }
+        let (gap, stopped_by, solution) = (answer.gap(), answer.stopped_by(), answer.solution().cloned());
+        Ok(Self {
+            gap,
+            stopped_by,
+            solution,
+            ..Self::new(answer.status(), answer.objective(), answer.bound(), statistics)
+        })
     }
 
     /// Adds a figure about the instance or the solution, for the table.

@@ -1,14 +1,13 @@
 //! Does the runs that no journal holds yet.
 
 use std::fs;
-use std::io::{self, IsTerminal};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
+use indicatif::{ProgressBar, ProgressFinish};
 use rayon::prelude::*;
-use robnet_core::{Error, RunOptions};
+use robnet_core::Error;
 
 use crate::Failure;
 use crate::journal::{Journal, Records};
@@ -25,21 +24,27 @@ pub struct Runner<'a> {
 }
 
 impl Runner<'_> {
-    /// Does those of `runs` that are not done or that are wanted `again`. Returns the records of the
-    /// whole folder, and whether every run succeeded: one failure does not stop the others.
-    pub fn complete<'r>(
+    /// Does those of `runs` that are `ours`, and that are not done or are wanted `again`. Returns the records of
+    /// the whole folder, and whether every run succeeded: one failure does not stop the others.
+    pub fn complete(
         &self,
-        runs: impl Iterator<Item = &'r Run>,
+        runs: &[&Run],
+        is_ours: impl Fn(usize) -> bool,
         again: impl Fn(&Run) -> bool,
     ) -> Result<(Records, Result<(), Failure>), Failure> {
         fs::create_dir_all(self.out).map_err(|error| Error::invalid(self.out.display(), error))?;
-        let records = Records::load(self.out)?;
+        let mut records = Records::load(self.out)?;
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.jobs).stack_size(robnet::STACK_BYTES).build()?;
+        let known = runs.par_iter().filter(|run| records.get(&run.key).is_some());
+        for (run, identity) in pool.install(|| known.map(|run| (run, run.identity().ok())).collect::<Vec<_>>()) {
+            records.confirm(&run.key, identity.as_ref(), !run.reads_file);
+        }
+        let ours = runs.iter().enumerate().filter(|(at, _)| is_ours(*at)).map(|(_, run)| *run);
         let (done, pending): (Vec<&Run>, Vec<&Run>) =
-            runs.partition(|run| records.is_done(&run.key, self.limit(run)) && !again(run));
+            ours.partition(|run| records.is_done(&run.key, self.limit(run)) && !again(run));
         eprintln!("{} runs to do, {} already in the journal", pending.len(), done.len());
 
         let journal = Journal::open(&self.out.join(&self.journal), records)?;
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.jobs).stack_size(256 << 20).build()?;
         let failed = pool.install(|| self.count_failures(&pending, &journal));
         Ok((journal.close(), if failed > 0 { Err(format!("{failed} runs failed").into()) } else { Ok(()) }))
     }
@@ -49,18 +54,13 @@ impl Runner<'_> {
     }
 
     fn count_failures(&self, runs: &[&Run], journal: &Journal) -> usize {
-        let finished = AtomicUsize::new(0);
-        let on_terminal = io::stderr().is_terminal();
+        let progress = ProgressBar::new(runs.len() as u64).with_finish(ProgressFinish::AndClear);
         let fails = |run: &&&Run| {
-            let mut options = RunOptions::default();
-            options.time_limit = Some(self.limit(run));
-            let result = catch_unwind(AssertUnwindSafe(|| (run.job)(options)))
+            let result = catch_unwind(AssertUnwindSafe(|| run.perform(self.limit(run))))
                 .unwrap_or_else(|_| Err("the solver panicked".into()))
-                .and_then(|record| journal.append(&run.key, self.limit(run), record));
-            if on_terminal {
-                eprint!("{} of {}\r", finished.fetch_add(1, Ordering::Relaxed) + 1, runs.len());
-            }
-            result.inspect_err(|failure| eprintln!("error: {}: {failure}", run.key)).is_err()
+                .and_then(|(identity, record)| journal.append(&run.key, identity, self.limit(run), record));
+            progress.inc(1);
+            result.inspect_err(|failure| progress.suspend(|| eprintln!("error: {}: {failure}", run.key))).is_err()
         };
         // Handing out one run at a time keeps all threads busy when a few runs are long.
         runs.iter().par_bridge().filter(fails).count()

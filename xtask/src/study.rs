@@ -1,15 +1,15 @@
 //! What an experiment consists of.
 
-use std::fs::File;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
-use robnet_core::{Error, RunOptions};
+use robnet_core::Error;
 
 use crate::Failure;
+use crate::data::manifest;
 use crate::journal::Records;
-use crate::record::Record;
+pub use crate::run::Run;
 use crate::table::Table;
+use crate::verdict::Judging;
 
 /// One table of a source, or a study of our own.
 pub struct Study {
@@ -19,29 +19,54 @@ pub struct Study {
     /// Whether a bench with no arguments runs it, at [`Scale::Quick`].
     pub quick: bool,
     pub plan: fn(&Context) -> Result<Plan, Failure>,
+    pub judging: Judging,
 }
 
 /// How much of a study to run.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Default, serde::Serialize, serde::Deserialize)]
 pub enum Scale {
     /// Seconds, and no outside data.
     Quick,
     /// A part of the grid that takes minutes.
     Sample,
     /// The source's own grid.
+    #[default]
     Full,
 }
 
 pub struct Context {
     pub scale: Scale,
-    /// The folder of public data, if the user gave one.
-    pub data: Option<PathBuf>,
+    pub data: Data,
+}
+
+/// The public data that a study may use.
+pub enum Data {
+    Absent,
+    Folder(PathBuf),
+    /// All that the manifest lists, by name alone. It serves to count the runs and rows of a grid.
+    Listed,
 }
 
 impl Context {
-    /// The files of a public data set such as `pcst/jmp`, by name, or none without `--data`.
+    pub const WHOLE_GRID: Self = Self { scale: Scale::Full, data: Data::Listed };
+
+    /// The files of a public data set such as `pcst/jmp`, by name; none if it is not at hand.
     pub fn data_files(&self, set: &str) -> Result<Option<Vec<PathBuf>>, Failure> {
-        self.data.as_ref().map(|data| sorted_entries(&data.join(set))).transpose()
+        match &self.data {
+            Data::Absent => Ok(None),
+            Data::Folder(data) if data.is_dir() && !data.join(set).exists() => Ok(None),
+            Data::Folder(data) => sorted_entries(&data.join(set)).map(Some),
+            Data::Listed => Ok(Some(manifest::files_of(set).map(|file| Path::new(set).join(&file.name)).collect())),
+        }
+    }
+
+    /// What the files of these `sets` are, which would be `authentic` if all were those of the manifest.
+    pub fn provenance(&self, sets: &[&str], authentic: &'static Instances) -> Instances {
+        match &self.data {
+            Data::Listed => *authentic,
+            Data::Folder(data) if sets.iter().all(|set| manifest::is_authentic(data, set)) => *authentic,
+            Data::Folder(_) | Data::Absent => Instances::WithoutData(authentic),
+        }
     }
 }
 
@@ -64,8 +89,14 @@ pub fn sorted_entries(folder: &Path) -> Result<Vec<PathBuf>, Failure> {
 
 /// The text of a data file, plain or gzipped.
 pub fn read_text(path: &Path) -> Result<String, Failure> {
-    let file = File::open(path).map_err(|error| format!("{}: {error}", path.display()))?;
+    let file = std::fs::File::open(path).map_err(|error| format!("{}: {error}", path.display()))?;
     Ok(robnet_core::text::read(file).map_err(|error| format!("{}: {error}", path.display()))?)
+}
+
+/// A data file as the instance `I` of a problem crate.
+pub fn read_instance<I: Clone + 'static>(path: &Path) -> Result<I, Failure> {
+    let instance = robnet::Instance::open(path)?;
+    Ok(instance.downcast_ref::<I>().ok_or_else(|| format!("{} holds another problem", path.display()))?.clone())
 }
 
 /// Where a study's instances come from.
@@ -76,7 +107,7 @@ pub enum Instances {
     Regenerated,
     /// Similar in kind, because the source's own are not at hand.
     StandIn,
-    /// A stand-in for want of `--data`, which would give these.
+    /// A stand-in for want of the right files in `--data`, which would give these.
     WithoutData(&'static Self),
 }
 
@@ -88,28 +119,14 @@ impl Instances {
             Self::StandIn | Self::WithoutData(_) => "a stand-in",
         }
     }
-}
 
-type Job = Box<dyn Fn(RunOptions) -> Result<Record, Failure> + Send + Sync>;
-
-/// One solve.
-pub struct Run {
-    /// Names everything that decides the result but the time limit. Journals are stored by it, so a
-    /// key must keep its meaning for good. Studies that share a key share the run.
-    pub key: String,
-    /// The limit unless `--time-limit` is given.
-    pub time_limit: Duration,
-    /// Builds the instance, solves it and ends with [`Record::verified`].
-    pub job: Job,
-}
-
-impl Run {
-    pub fn new(
-        key: String,
-        seconds: u64,
-        job: impl Fn(RunOptions) -> Result<Record, Failure> + Send + Sync + 'static,
-    ) -> Self {
-        Self { key, time_limit: Duration::from_secs(seconds), job: Box::new(job) }
+    /// As `summary.csv` has it.
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::SourcesOwn => "own",
+            Self::Regenerated => "regenerated",
+            Self::StandIn | Self::WithoutData(_) => "stand-in",
+        }
     }
 }
 
@@ -121,4 +138,16 @@ pub struct Plan {
     pub runs: Vec<Run>,
     /// Records may be missing, as in one shard of many.
     pub tabulate: Box<dyn Fn(&Records) -> Table>,
+}
+
+impl Plan {
+    /// Shows beside each row that of the printed table `id` which has its first `shared_keys` keys.
+    pub fn beside(self, id: &'static str, shared_keys: usize) -> Self {
+        let tabulate = move |records: &Records| {
+            let mut table = (self.tabulate)(records);
+            table.published = table.printed_by(id, shared_keys).ok().map(Box::new);
+            table
+        };
+        Self { tabulate: Box::new(tabulate), ..self }
+    }
 }

@@ -9,11 +9,15 @@ pub fn shifted_geometric_mean(seconds: impl IntoIterator<Item = f64>) -> Option<
     Some(logarithms.mean.exp() - SHIFT_SECONDS)
 }
 
+#[derive(Clone, Copy)]
 pub struct Summary {
     pub min: f64,
     pub median: f64,
     pub mean: f64,
     pub max: f64,
+    pub count: usize,
+    /// The standard error of the mean; not a number for a single value.
+    pub error: f64,
 }
 
 impl Summary {
@@ -23,7 +27,9 @@ impl Summary {
         values.sort_by(f64::total_cmp);
         let (&min, &max, count) = (values.first()?, values.last()?, values.len());
         let median = (values[(count - 1) / 2] + values[count / 2]) / 2.0;
-        Some(Self { min, median, mean: values.iter().sum::<f64>() / count as f64, max })
+        let mean = values.iter().sum::<f64>() / count as f64;
+        let variance = values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (count - 1) as f64;
+        Some(Self { min, median, mean, max, count, error: (variance / count as f64).sqrt() })
     }
 }
 

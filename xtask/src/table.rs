@@ -6,8 +6,10 @@ use std::path::{Path, PathBuf};
 
 use itertools::{Itertools, iproduct};
 use robnet_chart::{Chart, escape};
+use robnet_core::StopReason;
 
 use crate::Failure;
+use crate::record::Record;
 use crate::summary::Summary;
 
 /// The file that holds the printed table `id`, if there is one.
@@ -18,19 +20,46 @@ pub fn printed_file(id: &str) -> Option<PathBuf> {
 
 /// Rows that are told apart by their key columns. A cell meets its printed twin when the keys and
 /// the column's name are those of the file in `fixtures/tables`.
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub struct Table {
     key_columns: Vec<String>,
-    columns: Vec<String>,
-    rows: Vec<Row>,
+    pub columns: Vec<String>,
+    pub rows: Vec<Row>,
     /// For the report.
     pub charts: Vec<Chart>,
+    /// The published values, where they come with the data and not from `fixtures/tables`.
+    pub published: Option<Box<Self>>,
 }
 
-#[derive(Debug)]
-struct Row {
-    keys: Vec<String>,
-    cells: BTreeMap<String, String>,
+#[derive(Clone)]
+pub struct Row {
+    pub keys: Vec<String>,
+    pub cells: BTreeMap<String, String>,
+    /// The sample behind each cell that is a mean.
+    pub samples: BTreeMap<String, Summary>,
+    /// The runs that did not end in a proof, among those that the row's figures rest on or leave out.
+    pub open: usize,
+    /// Whether its instances only stand in for the source's, whatever those of the other rows are.
+    pub is_stand_in: bool,
+}
+
+impl Row {
+    fn new(keys: Vec<String>, cells: BTreeMap<String, String>) -> Self {
+        Self { keys, cells, samples: BTreeMap::new(), open: 0, is_stand_in: false }
+    }
+
+    pub fn has_keys(&self, keys: &[String]) -> bool {
+        let same = |a: &String, b: &String| a == b || a.parse::<f64>().is_ok_and(|a| b.parse() == Ok(a));
+        self.keys.iter().zip(keys).all(|(a, b)| same(a, b))
+    }
+
+    /// The keys, of which the last is marked if there are open runs.
+    fn shown_keys(&self) -> impl Iterator<Item = String> {
+        let mark = move |at: usize| {
+            if self.open > 0 && at + 1 == self.keys.len() { format!(" [{} open]", self.open) } else { String::new() }
+        };
+        self.keys.iter().enumerate().map(move |(at, key)| key.clone() + &mark(at))
+    }
 }
 
 impl Table {
@@ -65,21 +94,49 @@ impl Table {
         decimals: usize,
     ) {
         let figures =
-            summary.map_or([None; 4], |Summary { min, median, mean, max }| [min, median, mean, max].map(Some));
+            summary.map_or([None; 4], |Summary { min, median, mean, max, .. }| [min, median, mean, max].map(Some));
         for (name, figure) in
             ["min", "median", "mean", "max"].iter().zip(figures).filter(|(name, _)| names.contains(name))
         {
             self.set(keys, &format!("{prefix}_{name}"), figure, decimals);
         }
+        self.set_mean(keys, &format!("{prefix}_mean"), summary, decimals);
+    }
+
+    /// Sets the mean of a sample, and keeps its spread for the verdict.
+    pub fn set_mean(&mut self, keys: &[&dyn Display], column: &str, sample: Option<Summary>, decimals: usize) {
+        self.set(keys, column, sample.map(|sample| sample.mean), decimals);
+        self.row(keys).samples.extend(sample.map(|sample| (column.to_owned(), sample)));
+    }
+
+    /// Counts those of the `runs` behind a row that ended without a proof.
+    pub fn note_open<'a>(&mut self, keys: &[&dyn Display], runs: impl IntoIterator<Item = &'a Record>) {
+        self.row(keys).open += runs
+            .into_iter()
+            .filter(|run| run.stopped_by.is_some_and(|reason| reason != StopReason::Gap) && !run.is_proved())
+            .count();
+    }
+
+    pub fn row(&mut self, keys: &[&dyn Display]) -> &mut Row {
+        let keys: Vec<String> = keys.iter().map(ToString::to_string).collect();
+        let row = self.rows.iter().rposition(|row| row.keys == keys).unwrap_or_else(|| {
+            self.rows.push(Row::new(keys, BTreeMap::new()));
+            self.rows.len() - 1
+        });
+        &mut self.rows[row]
+    }
+
+    /// Empties the counts of runs, which say nothing beside those of a sample.
+    pub fn drop_counts(&mut self) {
+        let is_count = |name: &str| {
+            ["solved", "runs", "instances", "converted"].iter().any(|word| name.contains(word))
+                && !name.contains("time")
+        };
+        self.rows.iter_mut().for_each(|row| row.cells.retain(|name, _| !is_count(name)));
     }
 
     pub fn set_text(&mut self, keys: &[&dyn Display], column: &str, text: &str) {
-        let keys: Vec<String> = keys.iter().map(ToString::to_string).collect();
-        let row = self.rows.iter().position(|row| row.keys == keys).unwrap_or_else(|| {
-            self.rows.push(Row { keys, cells: BTreeMap::new() });
-            self.rows.len() - 1
-        });
-        self.rows[row].cells.insert(column.to_owned(), text.to_owned());
+        self.row(keys).cells.insert(column.to_owned(), text.to_owned());
         if !self.columns.iter().any(|known| known == column) {
             self.columns.push(column.to_owned());
         }
@@ -115,14 +172,27 @@ impl Table {
 
     /// The printed table `id`, keyed like this one; empty if there is none.
     pub fn printed(&self, id: &str) -> Result<Self, Failure> {
+        self.printed_by(id, self.key_columns.len())
+    }
+
+    /// The same by the first `keys` key columns alone.
+    pub fn printed_by(&self, id: &str, keys: usize) -> Result<Self, Failure> {
         let mut printed = Self::default();
+        if let Some(published) = &self.published {
+            (printed.columns, printed.rows) = (published.columns.clone(), published.rows.clone());
+        }
         if let Some(path) = printed_file(id) {
             let mut reader = csv::Reader::from_path(path)?;
             printed.columns = reader.headers()?.iter().map(str::to_owned).collect();
             for cells in reader.deserialize::<BTreeMap<String, String>>() {
                 let cells = cells?;
-                let keys = self.key_columns.iter().map(|name| cells.get(name).cloned().unwrap_or_default()).collect();
-                printed.rows.push(Row { keys, cells });
+                let keys = self
+                    .key_columns
+                    .iter()
+                    .take(keys)
+                    .map(|name| cells.get(name).cloned().unwrap_or_default())
+                    .collect();
+                printed.rows.push(Row::new(keys, cells));
             }
         }
         Ok(printed)
@@ -133,9 +203,8 @@ impl Table {
         Self::default().printed(id)
     }
 
-    fn cell(&self, keys: &[String], column: &str) -> &str {
-        let same = |a: &String, b: &String| a == b || a.parse::<f64>().is_ok_and(|a| b.parse() == Ok(a));
-        let row = self.rows.iter().find(|row| row.keys.iter().zip(keys).all(|(a, b)| same(a, b)));
+    pub fn cell(&self, keys: &[String], column: &str) -> &str {
+        let row = self.rows.iter().find(|row| row.has_keys(keys));
         row.and_then(|row| row.cells.get(column)).map_or("", String::as_str)
     }
 
@@ -149,10 +218,11 @@ impl Table {
             .collect();
         let mut writer = csv::Writer::from_writer(Vec::new());
         let titles = self.key_columns.iter().chain(columns.iter().map(|(_, _, title)| title));
-        writer.write_record(titles.map(String::as_str).chain(["instances_are"]))?;
+        writer.write_record(titles.map(String::as_str).chain(["instances_are", "open_runs"]))?;
         for row in &self.rows {
             let cells = columns.iter().map(|(table, name, _)| table.cell(&row.keys, name));
-            writer.write_record(row.keys.iter().map(String::as_str).chain(cells).chain([instances]))?;
+            let last = [if row.is_stand_in { "a stand-in" } else { instances }, &row.open.to_string()];
+            writer.write_record(row.keys.iter().map(String::as_str).chain(cells).chain(last))?;
         }
         Ok(writer.into_inner().map_err(|error| error.to_string())?)
     }
@@ -168,7 +238,7 @@ impl Table {
                 ("", printed) => format!("– ({printed})"),
                 (ours, printed) => format!("{ours} ({printed})"),
             };
-            text += &line(row.keys.iter().cloned().chain(self.columns.iter().map(cell)).collect());
+            text += &line(row.shown_keys().chain(self.columns.iter().map(cell)).collect());
         }
         text
     }
@@ -179,7 +249,7 @@ impl Table {
             self.key_columns.iter().chain(&self.columns).map(|name| format!("<th>{}</th>", escape(&with_units(name))));
         let mut html = format!("<div class='scroll'><table>\n<thead><tr>{}</tr></thead>\n", titles.format(""));
         for row in &self.rows {
-            let keys = row.keys.iter().map(|key| format!("<th>{}</th>", escape(key)));
+            let keys = row.shown_keys().map(|key| format!("<th>{}</th>", escape(&key)));
             let cells = self.columns.iter().map(|name| {
                 match (escape(row.cells.get(name).map_or("", String::as_str)), printed.cell(&row.keys, name)) {
                     (ours, "") => format!("<td>{ours}</td>"),
@@ -220,8 +290,8 @@ mod tests {
         let printed = table.printed("alvarez-2.1").unwrap();
         assert_eq!(
             String::from_utf8(table.to_csv(&printed, "a stand-in").unwrap()).unwrap(),
-            "edge_budget,node_budget,K_increase_pct_mean,K_increase_pct_mean_printed,ours_alone,instances_are\n\
-             0,5.0,2.02,2.02,0.0,a stand-in\n"
+            "edge_budget,node_budget,K_increase_pct_mean,K_increase_pct_mean_printed,ours_alone,instances_are,open_runs\n\
+             0,5.0,2.02,2.02,0.0,a stand-in,0\n"
         );
         assert!(table.to_markdown(&printed).ends_with("| 0 | 5.0 | 2.02 (2.02) | 0.0 |\n"));
         assert!(table.to_html(&printed).contains("<td>2.02 <i>(2.02)</i></td><td>0.0</td>"));

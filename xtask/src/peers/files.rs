@@ -23,7 +23,7 @@ pub struct DataFile {
     pub set: String,
     /// Such as `pcst/jmp/K100.stp`, whether the file is gzipped or not.
     pub name: String,
-    path: PathBuf,
+    pub path: PathBuf,
     pub known: Option<Known>,
 }
 

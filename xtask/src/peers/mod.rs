@@ -66,7 +66,7 @@ pub fn run(args: &Args, common: &Common) -> Result<(), Failure> {
     let again = |run: &Run| args.again.iter().any(|name| run.key.ends_with(&format!("/{name}")));
     let journal = "journal-peers.jsonl".to_owned();
     let runner = Runner { out: &common.out, journal, jobs: common.jobs.unwrap_or(1), time_limit: None };
-    let (records, all_ran) = runner.complete(runs.iter(), again)?;
+    let (records, all_ran) = runner.complete(&runs.iter().collect_vec(), |_| true, again)?;
 
     let results = Results::gather(&files, &solvers, &records, limit);
     results.write(&common.out)?;

@@ -61,7 +61,7 @@ impl Solver {
 
     pub fn run(&self, file: &DataFile, time_limit: Duration) -> Run {
         let (key, solver, file) = (self.key(file, time_limit), self.clone(), file.clone());
-        Run { key, time_limit, job: Box::new(move |_| solver.solve(&file, time_limit)) }
+        Run::on_file(key, time_limit, file.path.clone(), move || solver.solve(&file, time_limit))
     }
 
     fn solve(&self, file: &DataFile, limit: Duration) -> Result<Record, Failure> {
@@ -101,7 +101,7 @@ impl Solver {
                 return Err(format!("verify: {}", String::from_utf8_lossy(&check.stderr).trim()).into());
             }
         }
-        Ok(Record { status, objective, bound, gap: None, stopped_by: None, statistics })
+        Ok(Record::new(status, objective, bound, statistics))
     }
 }
 

@@ -86,7 +86,16 @@ impl<'a> Results<'a> {
         let notes = [note].into_iter().chain(self.findings().map(|finding| finding.text.clone())).collect();
         let (files, findings) = (self.rows.len(), self.findings().count());
         let tally = format!("{files} files, {} solvers, {findings} contradictions", self.names.len());
-        Sheet { id: "peers", title: "Other solvers beside ours", instances: INSTANCES, notes, tally, table }.write(out)
+        Sheet {
+            id: "peers",
+            title: "Other solvers beside ours",
+            instances: INSTANCES,
+            notes,
+            tally,
+            table,
+            standing: None,
+        }
+        .write(out)
     }
 
     fn by_set(&self) -> Table {

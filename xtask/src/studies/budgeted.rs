@@ -1,18 +1,24 @@
 //! Budgeted uncertainty. Álvarez-Miranda's chapter 7 reports no computations, so the study is our own.
 
-use budgeted::Family::{Assignment, Knapsack, Selection, ShortestPath, SpanningTree};
-use budgeted::generate::Uniform;
-use budgeted::{Method, Options, SolveMethod};
 use itertools::{Itertools, iproduct};
+use robnet::budgeted::Family::{Assignment, Knapsack, Selection, ShortestPath, SpanningTree};
+use robnet::budgeted::generate::Uniform;
+use robnet::budgeted::{Method, SolveMethod};
 
 use crate::journal::Records;
-use crate::record::Record;
 use crate::study::{Context, Instances, Plan, Run, Scale, Study};
 use crate::table::Table;
+use crate::verdict::Judging;
 
 pub fn studies() -> Vec<Study> {
     let title = "Nominal solves and seconds of every method, by family, size and budget";
-    vec![Study { id: "budgeted-methods", title, quick: true, plan: |context| Ok(methods(context)) }]
+    vec![Study {
+        id: "budgeted-methods",
+        title,
+        quick: true,
+        plan: |context| Ok(methods(context)),
+        judging: Judging::default(),
+    }]
 }
 
 fn methods(context: &Context) -> Plan {
@@ -26,12 +32,11 @@ fn methods(context: &Context) -> Plan {
     let settings = iproduct!(families, sizes.iter().copied(), budgets.iter().copied(), methods).collect_vec();
     let key = |(family, size, budget, method)| format!("budgeted/{family}-{size}/budget={budget}/{method}");
     let runs = settings.iter().map(|&setting| {
-        Run::new(key(setting), seconds, move |run| {
-            let (mut class, mut options, budget) = (Uniform::default(), Options::default(), setting.2);
-            (class.nominal, class.size, _, options.method) = setting;
-            (class.budget, options.run) = (budget.into(), run);
-            let instance = class.generate(0)?;
-            Record::verified(&budgeted::solve(&instance, &options)?, |found| budgeted::evaluate(&instance, found))
+        let (family, size, budget, method) = setting;
+        Run::new(key(setting), seconds, method, move || {
+            let mut class = Uniform::default();
+            (class.nominal, class.size, class.budget) = (family, size, budget.into());
+            Ok(class.generate(0)?)
         })
     });
     let runs = runs.collect();

@@ -1,15 +1,16 @@
 //! Incremental recourse. Nasrabadi and Orlin report no computations, so the studies are our own.
 
-use incremental::Family::{LinearProgram, MinCostFlow, ShortestPath, SpanningTree};
-use incremental::Method::{Auto, Lagrangian, Layered, Lp, Mip, ScenarioGeneration, Swap};
-use incremental::generate::Uniform;
-use incremental::{Family, Method, Options};
 use itertools::{Itertools, iproduct};
+use robnet::incremental::Family::{LinearProgram, MinCostFlow, ShortestPath, SpanningTree};
+use robnet::incremental::Method::{Auto, Lagrangian, Layered, Lp, Mip, ScenarioGeneration, Swap};
+use robnet::incremental::generate::Uniform;
+use robnet::incremental::{Family, Method};
 
 use crate::record::Record;
 use crate::study::{Context, Instances, Plan, Run, Scale, Study};
 use crate::summary::Summary;
 use crate::table::Table;
+use crate::verdict::Judging;
 
 pub fn studies() -> Vec<Study> {
     vec![
@@ -18,12 +19,14 @@ pub fn studies() -> Vec<Study> {
             title: "Seconds of every method, by family, task and size",
             quick: true,
             plan: |context| Ok(methods(context)),
+            judging: Judging::default(),
         },
         Study {
             id: "incremental-recovery",
             title: "The robust optimum, by recovery limit",
             quick: false,
             plan: |context| Ok(recovery(context)),
+            judging: Judging::default(),
         },
     ]
 }
@@ -71,7 +74,7 @@ impl Setting {
     }
 
     fn run(self, seed: u64, seconds: u64) -> Run {
-        Run::new(self.key(seed), seconds, move |run| {
+        Run::new(self.key(seed), seconds, self.method, move || {
             let mut class = Uniform::default();
             (class.nominal, class.size, class.grid, class.recovery) =
                 (self.family, self.size, true, self.recovery.into());
@@ -82,11 +85,7 @@ impl Setting {
                 Task::RobustAmount => (false, 200.0, 0),
                 Task::RobustCount => (false, 0.0, 2),
             };
-            let (instance, mut options) = (class.generate(seed)?, Options::default());
-            (options.method, options.run) = (self.method, run);
-            Record::verified(&incremental::solve(&instance, &options)?, |solution| {
-                incremental::evaluate(&instance, solution)
-            })
+            Ok(class.generate(seed)?)
         })
     }
 }

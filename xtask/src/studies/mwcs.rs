@@ -4,17 +4,18 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use itertools::{Itertools, iproduct};
-use mwcs::generate::{Density, Euclidean, EuclideanCorridor, Grid, with_slack};
-use mwcs::{Instance, Method, Options};
+use robnet::mwcs::generate::{Density, Euclidean, EuclideanCorridor, Grid, with_slack};
+use robnet::mwcs::{Instance, Method, Solution};
 
 use crate::Failure;
 use crate::record::Record;
-use crate::study::{Context, Instances, Plan, Run, Scale, Study, by_scale, read_text};
+use crate::study::{Context, Instances, Plan, Run, Scale, Study, by_scale, read_instance};
 use crate::summary::Summary;
 use crate::table::Table;
+use crate::verdict::{Judging, Rule};
 
 pub fn studies() -> Vec<Study> {
-    let study = |id, title, plan| Study { id, title, quick: id == "alvarez-10.2", plan };
+    let study = |id, title, plan| Study { id, title, quick: id == "alvarez-10.2", plan, judging: judging(id) };
     vec![
         study("alvarez-9.1", "The models on a biological network, for 10 to 25 nodes", biological),
         study("alvarez-9.2", "The models on Euclidean graphs", euclidean),
@@ -22,6 +23,15 @@ pub fn studies() -> Vec<Study> {
         study("alvarez-10.2", "Wildlife corridors with no budget", |context| corridors(context, false)),
         study("alvarez-10.3", "Rooted subgraphs of Euclidean graphs", rooted_euclidean),
     ]
+}
+
+fn judging(id: &str) -> Judging {
+    let rules: &[Rule] = match id {
+        "alvarez-9.2" => &[Rule::AtMost("default_unsolved", &["pcstt_unsolved", "cut_unsolved", "cycle_unsolved"])],
+        "alvarez-10.1" | "alvarez-10.2" => &[Rule::AtMost("default_unsolved", &["sa_unsolved", "cut_unsolved"])],
+        _ => &[],
+    };
+    Judging { omitted: "The scores of the thesis's six networks are not public.", ..Judging::by(rules, 1800) }
 }
 
 /// A method under the name of its columns.
@@ -64,12 +74,9 @@ fn plan(
     let seconds = by_scale(context, 2, 5, 1800);
     let key = |name: &str, method: Method| format!("mwcs/{name}/{method}");
     let run = |((name, build), &(_, method)): (&(String, Build), &Approach)| {
-        let build = Arc::clone(build);
-        Run::new(key(name, method), seconds, move |run| {
-            let (instance, mut options) = (build()?, Options::default());
-            (options.method, options.run) = (method, run);
-            let record =
-                Record::verified(&mwcs::solve(&instance, &options)?, |subgraph| mwcs::evaluate(&instance, subgraph))?;
+        let (build, reads_file) = (Arc::clone(build), name.starts_with("grizzly") || name.starts_with("lymphoma"));
+        let run = Run::new(key(name, method), seconds, method, move || build()).reading_file(reads_file);
+        run.with_figures(|record, instance: &Instance, _: Option<Solution>, _| {
             Ok(record.with("graph_edges", instance.network().edges().len() as f64))
         })
     };
@@ -83,7 +90,10 @@ fn plan(
             let mean = |figure: &dyn Fn(&Record) -> Option<f64>| {
                 Summary::of(found.iter().filter_map(|record| figure(record))).map(|summary| summary.mean)
             };
+            table.note_open(&keys, found.iter().copied());
             if method == Method::Auto {
+                // The thesis does not define its correlated grids.
+                table.row(&keys).is_stand_in = row.keys[0].contains("-W-");
                 table.set(&keys, "runs", found.len() as f64, 0);
                 table.set(&keys, "mean_edges", mean(&|record| record.statistics.get("graph_edges")), 0);
                 table.set(&keys, "mean_objective", mean(&|record| record.objective), 3);
@@ -115,7 +125,7 @@ fn biological(context: &Context) -> Result<Plan, Failure> {
         let mut class = Euclidean::default();
         (class.weighted_share, class.negative_share) = (0.9, 0.9);
         Ok(match &file {
-            Some(file) => Instance::from_stp(&read_text(file)?)?,
+            Some(file) => read_instance(file)?,
             None => class.generate(0)?,
         })
     };
@@ -162,7 +172,7 @@ fn corridors(context: &Context, has_budget: bool) -> Result<Plan, Failure> {
         let cases = slacks.iter().map(|&slack| {
             let file = file.clone();
             case(format!("grizzly-{start}{}", suffix(slack)), move || {
-                Ok(with_slack(&Instance::from_corridor(&read_text(&file)?)?, share(slack))?)
+                Ok(with_slack(&read_instance(&file)?, share(slack))?)
             })
         });
         rows.push(Row { keys: vec![row.to_owned()], cases: cases.collect() });
@@ -178,7 +188,13 @@ fn corridors(context: &Context, has_budget: bool) -> Result<Plan, Failure> {
         rows.push(Row { cases: cases.collect(), keys: vec![row] });
     }
     let note = "With --data, the three grizzly maps are the source's own. The thesis does not define its correlated (W) grids.";
-    Ok(plan(context, (Instances::Regenerated, note), &["instance"], rows, CHAPTER_10))
+    Ok(plan(
+        context,
+        (context.provenance(&["mwcs-budget/grizzly"], &Instances::Regenerated), note),
+        &["instance"],
+        rows,
+        CHAPTER_10,
+    ))
 }
 
 fn rooted_euclidean(context: &Context) -> Result<Plan, Failure> {

@@ -3,15 +3,16 @@
 use std::fmt::Display;
 
 use itertools::{Itertools, iproduct};
-use recoverable::Method::{AdversarialBound, Approx, Auto, HeuristicBound, LagrangianBound, SelectionBound};
-use recoverable::generate::{Assignment, Knapsack};
-use recoverable::{Method, Options};
+use robnet::recoverable::Method::{AdversarialBound, Approx, Auto, HeuristicBound, LagrangianBound, SelectionBound};
+use robnet::recoverable::generate::{Assignment, Knapsack};
+use robnet::recoverable::{Instance, Method, Solution, SolveMethod};
 
 use crate::journal::Records;
 use crate::record::Record;
 use crate::study::{Context, Instances, Plan, Run, Scale, Study};
 use crate::summary::Summary;
 use crate::table::Table;
+use crate::verdict::{Judging, Rule};
 
 const ASSIGNMENT: &str = "assignment";
 const KNAPSACK: &str = "knapsack";
@@ -25,12 +26,14 @@ pub fn studies() -> Vec<Study> {
             title: "Figures 3.2 to 3.13: ratios and seconds by recovery fraction, with the true ratio",
             quick: true,
             plan: |context| Ok(Grid::new(context).plan(curves)),
+            judging: Judging::default(),
         },
         Study {
             id: "hradovich-3.5-text",
             title: "What the text says about those figures, with the true ratio",
             quick: true,
             plan: |context| Ok(Grid::new(context).plan(claims)),
+            judging: Judging::by(&[Rule::Holds("holds")], 600),
         },
     ]
 }
@@ -59,17 +62,16 @@ impl Point {
     }
 
     fn run(self, seed: u64, method: Method, seconds: u64) -> Run {
-        Run::new(self.key(seed, method), seconds, move |run| {
+        let build = move || {
             let (mut assignment, mut knapsack) = (Assignment::default(), Knapsack::default());
             (assignment.size, assignment.recovery_fraction) = (self.size, self.fraction);
             (knapsack.items, knapsack.recovery_fraction) = (self.size, self.fraction);
-            let instance =
-                if self.problem == ASSIGNMENT { assignment.generate(seed)? } else { knapsack.generate(seed)? };
-            let mut options = Options::default();
-            (options.method, options.accuracy, options.run) = (method, ACCURACY, run);
-            let outcome = recoverable::solve(&instance, &options)?;
-            let record = Record::verified(&outcome, |solution| recoverable::evaluate(&instance, solution))?;
-            Ok(record.with("rho0", outcome.solution.and_then(|solution| solution.guarantee).unwrap_or(f64::NAN)))
+            Ok(if self.problem == ASSIGNMENT { assignment.generate(seed)? } else { knapsack.generate(seed)? })
+        };
+        let run = Run::new(self.key(seed, method), seconds, method, build)
+            .with_switches(&serde_json::json!({"accuracy": ACCURACY}));
+        run.with_figures(|record, _: &Instance, solution: Option<Solution>, _| {
+            Ok(record.with("rho0", solution.and_then(|solution| solution.guarantee).unwrap_or(f64::NAN)))
         })
     }
 }
@@ -221,7 +223,13 @@ fn claims(grid: &Grid, records: &Records) -> Table {
         let keys: [&dyn Display; 5] = [&figure, &problem, &sizes, &label, &quantity];
         table.set_text(&keys, "relation", "");
         table.set(&keys, "value", verdict.map(|verdict| verdict.0), 3);
-        table.set_text(&keys, "holds", verdict.map_or("", |verdict| if verdict.1 { "yes" } else { "no" }));
+        let holds =
+            verdict.filter(|_| quantity != seconds.0).map_or("", |verdict| if verdict.1 { "yes" } else { "no" });
+        table.set_text(&keys, "holds", holds);
+        let is_used =
+            |method: &&Method| quantity != rho0.0 && matches!(method, Approx | AdversarialBound | SelectionBound);
+        let runs = iproduct!(grid.points.iter().filter(is_meant), 0..grid.seeds, Method::ALL.iter().filter(is_used));
+        table.note_open(&keys, runs.filter_map(|(point, seed, &method)| records.get(&point.key(seed, method))));
         table.set(&keys, "true_ratio", means(|solved| solved.true_ratio()).map(|means| means.mean), 3);
     }
     table

@@ -1,15 +1,15 @@
 //! Recoverable robust spanning trees. Hradovich's chapter 2 has no computations, so the studies are our own.
 
 use itertools::{Itertools, iproduct};
-use rrst::generate::{CostModel, RandomGraph};
-use rrst::{Method, Options};
+use robnet::rrst::generate::{CostModel, RandomGraph};
+use robnet::rrst::{Instance, Method, Solution};
 
 use crate::Failure;
 use crate::journal::Records;
-use crate::record::Record;
 use crate::study::{Context, Instances, Plan, Run, Scale, Study};
 use crate::summary::Summary;
 use crate::table::Table;
+use crate::verdict::Judging;
 
 pub fn studies() -> Vec<Study> {
     vec![
@@ -18,13 +18,21 @@ pub fn studies() -> Vec<Study> {
             title: "Seconds of the three interval methods, by size",
             quick: true,
             plan: intervals,
+            judging: Judging::default(),
         },
-        Study { id: "rrst-curve", title: "The optimum under intervals, by recovery limit", quick: false, plan: curve },
+        Study {
+            id: "rrst-curve",
+            title: "The optimum under intervals, by recovery limit",
+            quick: false,
+            plan: curve,
+            judging: Judging::default(),
+        },
         Study {
             id: "rrst-budgets",
             title: "Exact solves under budgets, and true ratios of the approximations",
             quick: true,
             plan: budgets,
+            judging: Judging::default(),
         },
     ]
 }
@@ -62,7 +70,7 @@ impl Setting {
     }
 
     fn run(self, seed: u64) -> Run {
-        Run::new(self.key(seed), 60, move |run| {
+        let build = move || {
             let mut class = RandomGraph::default();
             (class.nodes, class.edges, class.costs, class.recovery_share) =
                 (self.nodes, self.edges(), self.costs, self.recovery);
@@ -71,13 +79,13 @@ impl Setting {
                 Budget::Amount => class.budget_share = 0.1,
                 Budget::Count(count) => class.budget_count = count,
             }
-            let (instance, mut options) = (class.generate(seed)?, Options::default());
-            (options.method, options.run) = (self.method, run);
-            let outcome = rrst::solve(&instance, &options)?;
-            let guarantee = outcome.solution.as_ref().and_then(|solution| solution.guarantee);
-            Ok(Record::verified(&outcome, |solution| rrst::evaluate(&instance, solution))?
-                .with("guarantee", guarantee.unwrap_or(f64::NAN)))
-        })
+            Ok(class.generate(seed)?)
+        };
+        Run::new(self.key(seed), 60, self.method, build).with_figures(
+            |record, _: &Instance, solution: Option<Solution>, _| {
+                Ok(record.with("guarantee", solution.and_then(|solution| solution.guarantee).unwrap_or(f64::NAN)))
+            },
+        )
     }
 }
 

@@ -1,15 +1,16 @@
 //! Chassein's experiment with two spanning trees, and the growth of the running time.
 
 use itertools::{Itertools, iproduct};
+use robnet::two_adapt::generate::Complete;
+use robnet::two_adapt::{self, Instance, Method, Solution, SolveMethod};
 use robnet_core::RunOptions;
-use two_adapt::generate::Complete;
-use two_adapt::{Instance, Method, Options, Solution, SolveMethod};
 
 use crate::Failure;
 use crate::journal::Records;
 use crate::record::Record;
 use crate::study::{Context, Instances, Plan, Run, Scale, Study};
 use crate::table::Table;
+use crate::verdict::Judging;
 
 /// The figures of the simulation, and their decimals.
 const FIGURES: [(&str, usize); 8] = [
@@ -30,32 +31,30 @@ pub fn studies() -> Vec<Study> {
             title: "One spanning tree against two on 20 nodes, in the worst case and in a simulation",
             quick: true,
             plan: |context| Ok(simulation(context)),
+            judging: Judging::default(),
         },
         Study {
             id: "two-adapt-methods",
             title: "Seconds of every method, by size and number of distinct deviations",
             quick: false,
             plan: |context| Ok(methods(context)),
+            judging: Judging::default(),
         },
     ]
 }
 
-fn solved(instance: &Instance, method: Method, run: RunOptions) -> Result<(Record, Solution), Failure> {
-    let mut options = Options::default();
-    (options.method, options.run) = (method, run);
-    let outcome = two_adapt::solve(instance, &options)?;
-    let record = Record::verified(&outcome, |solution| two_adapt::evaluate(instance, solution))?;
-    Ok((record, outcome.solution.unwrap_or_default()))
-}
-
-fn simulate(seed: u64, run: RunOptions) -> Result<Record, Failure> {
+fn simulate(
+    mut record: Record,
+    instance: &Instance,
+    plans: &[Vec<usize>; 2],
+    seed: u64,
+    run: &RunOptions,
+) -> Result<Record, Failure> {
     const SCENARIOS: usize = 100_000;
-    let instance = Complete::default().generate(seed)?;
-    let single = two_adapt::single_plan(&instance, &run)?;
-    let (mut record, Solution { plans, .. }) = solved(&instance, Method::default(), run)?;
+    let single = two_adapt::single_plan(instance, run)?;
     let [one, two] = [single.objective, record.objective].map(|objective| objective.unwrap_or(f64::NAN));
     for (name, plans, worst) in [("single", single.solution.as_slice(), one), ("pair", &plans[..], two)] {
-        let mut costs = two_adapt::simulate(&instance, plans, 0.05, SCENARIOS, seed)?;
+        let mut costs = two_adapt::simulate(instance, plans, 0.05, SCENARIOS, seed)?;
         costs.sort_by(f64::total_cmp);
         record = (record.with(&format!("{name}_worst_case"), worst))
             .with(&format!("{name}_mean"), costs.iter().sum::<f64>() / SCENARIOS as f64)
@@ -68,7 +67,13 @@ fn simulate(seed: u64, run: RunOptions) -> Result<Record, Failure> {
 fn simulation(context: &Context) -> Plan {
     let seeds = 0..if context.scale == Scale::Quick { 2 } else { 10 };
     let key = |seed: u64| format!("two-adapt/simulation/seed={seed}/{}", Method::default());
-    let runs = seeds.clone().map(|seed| Run::new(key(seed), 60, move |run| simulate(seed, run))).collect();
+    let run = |seed: u64| {
+        let run = Run::new(key(seed), 60, Method::default(), move || Ok(Complete::default().generate(seed)?));
+        run.with_figures(move |record, instance, found: Option<Solution>, run| {
+            simulate(record, instance, &found.unwrap_or_default().plans, seed, run)
+        })
+    };
+    let runs = seeds.clone().map(run).collect();
     let tabulate = move |records: &Records| {
         let mut table = Table::new(&["seed"]);
         for (seed, record) in seeds.clone().filter_map(|seed| Some((seed, records.get(&key(seed))?))) {
@@ -90,10 +95,10 @@ fn methods(context: &Context) -> Plan {
     let settings = iproduct!(sizes.iter().copied(), [3_usize, 30], Method::ALL.iter().copied()).collect_vec();
     let key = |(nodes, levels, method)| format!("two-adapt/complete-{nodes}/levels={levels}/{method}");
     let run = |&setting @ (nodes, levels, method): &(usize, usize, Method)| {
-        Run::new(key(setting), seconds, move |run| {
+        Run::new(key(setting), seconds, method, move || {
             let mut class = Complete::default();
             (class.nodes, class.levels) = (nodes, levels);
-            Ok(solved(&class.generate(0)?, method, run)?.0)
+            Ok(class.generate(0)?)
         })
     };
     let runs = settings.iter().map(run).collect();

@@ -1,5 +1,6 @@
 //! `cargo xtask bench`, as its user meets it.
 
+mod data;
 #[cfg(unix)]
 mod peers;
 mod tables;

@@ -68,3 +68,55 @@ fn the_report_gathers_every_bench_of_its_folder_and_needs_no_other_file() {
     assert_eq!(report.matches("href=").count(), report.matches("href='#").count());
     assert!(!report.contains("src=") && !report.contains("url("));
 }
+
+fn summary(out: &Path, table: &str) -> Vec<String> {
+    let text = read(out.join("summary.csv"));
+    assert!(text.starts_with("table,instances,runs,grid,proved,compared,agreeing,verdict,"));
+    text.lines().find(|line| line.starts_with(table)).unwrap().split(',').map(str::to_owned).collect()
+}
+
+#[test]
+fn a_swapped_file_is_a_stand_in_and_is_solved_again() {
+    let (data, out) = (tempdir().unwrap(), tempdir().unwrap());
+    let file = data.path().join("pcst/jmp/K400.4.stp");
+    fs::create_dir_all(file.parent().unwrap()).unwrap();
+    let objective_with = |cost: u32| {
+        fs::write(
+            &file,
+            format!("SECTION Graph\nNodes 2\nE 1 2 {cost}\nEND\nSECTION Terminals\nTP 1 9\nTP 2 9\nEND\nEOF\n"),
+        )
+        .unwrap();
+        let output =
+            run(bench(out.path(), &["alvarez-2-values", "--full", "--data", data.path().to_str().unwrap()]), 0);
+        assert_eq!(
+            [1, 7].map(|at| summary(out.path(), "alvarez-2-values")[at].clone()),
+            ["stand-in", "not comparable"]
+        );
+        (
+            read(out.path().join("alvarez-2-values.csv")).lines().nth(1).unwrap().split(',').nth(4).unwrap().to_owned(),
+            output.contains(" 0 already"),
+        )
+    };
+    assert_eq!(
+        [3, 3, 4].map(objective_with),
+        [("3.00", true), ("3.00", false), ("4.00", true)].map(|(value, is_new)| (value.to_owned(), is_new))
+    );
+    let entry: serde_json::Value =
+        serde_json::from_str(read(out.path().join("journal.jsonl")).lines().next().unwrap()).unwrap();
+    assert!(
+        entry["identity"]["instance"].as_str().unwrap().len() == 64 && entry["record"]["solution"]["nodes"].is_array()
+    );
+}
+
+#[test]
+fn a_sample_does_not_replace_a_full_table() {
+    let out = tempdir().unwrap();
+    run(bench(out.path(), &["alvarez-8.4", "--full"]), 0);
+    let full = read(out.path().join("alvarez-8.4.md"));
+    assert!(full.contains("Run at commit ") && full.contains("with a limit of 60 s"));
+    assert!(run(bench(out.path(), &["alvarez-8.4", "--time-limit", "1"]), 0).contains("keeps the fuller table"));
+    assert_eq!(
+        (read(out.path().join("alvarez-8.4.md")), &summary(out.path(), "alvarez-8.4")[2..4]),
+        (full, &["32".to_owned(), "32".to_owned()][..])
+    );
+}

@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use mmr_st::generate::{Hierarchical, Layered, Montemanni, Yaman};
-use mmr_st::{Instance, Method, Options};
+use robnet::mmr_st::generate::{Hierarchical, Layered, Montemanni, Yaman};
+use robnet::mmr_st::{Instance, Method};
 use robnet_core::Error;
 
 use crate::journal::Records;
@@ -93,13 +93,10 @@ impl Group {
     pub fn runs(&self, method: Method) -> impl Iterator<Item = Run> {
         let nodes = self.nodes;
         self.members().map(move |(class, seed)| {
-            Run::new(self.key((class, seed), method), Self::effort(self.scale).1, move |run| {
-                let instance = class.generate(nodes, seed)?;
-                let mut options = Options::default();
-                // The methods of the thesis get only the reductions of the thesis.
-                (options.method, options.decomposition, options.run) = (method, method == Method::default(), run);
-                Record::verified(&mmr_st::solve(&instance, &options)?, |tree| mmr_st::evaluate(&instance, tree))
-            })
+            let build = move || Ok(class.generate(nodes, seed)?);
+            let run = Run::new(self.key((class, seed), method), Self::effort(self.scale).1, method, build);
+            // The methods of the thesis get only the reductions of the thesis.
+            run.with_switches(&serde_json::json!({"decomposition": method == Method::default()}))
         })
     }
 

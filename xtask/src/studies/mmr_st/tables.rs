@@ -1,7 +1,7 @@
 //! Tables 6.1 to 6.6, each with the default method beside those of the thesis, and a study of larger graphs.
 
 use itertools::{Itertools, iproduct};
-use mmr_st::Method;
+use robnet::mmr_st::Method;
 
 use super::grid::{Class, Group};
 use crate::Failure;
@@ -137,6 +137,9 @@ fn plan(
         let mut table = Table::new(&["class", "nodes"]);
         for (group, &contender) in iproduct!(&groups, contenders) {
             fill(&mut Cells { table: &mut table, group, records, contender });
+            table.note_open(&[&group.name, &group.nodes], group.records(records, contender.0).into_iter().flatten());
+            table.row(&[&group.name, &group.nodes]).is_stand_in =
+                matches!(group.classes[..], [Class::He1 | Class::He2 | Class::La]);
         }
         table
     };
@@ -200,6 +203,9 @@ pub fn against_tabu(context: &Context) -> Result<Plan, Failure> {
     Ok(plan(context, each_alone(all_classes(), &chosen, context), &[BRANCH_AND_CUT, TABU, DEFAULT], remark, |cells| {
         let gaps = cells.beside(BRANCH_AND_CUT).map(|(own, reference)| excess(own.objective, reference.bound));
         cells.set("gap_pct", mean(gaps), 2);
+        if cells.contender == DEFAULT {
+            cells.set("own_gap_pct", mean(cells.own().into_iter().map(|own| excess(own.objective, own.bound))), 2);
+        }
     }))
 }
 

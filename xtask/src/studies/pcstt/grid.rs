@@ -1,16 +1,16 @@
 //! The instances and settings that the chapter's tables share.
 
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use itertools::Itertools;
-use pcstt::generate::{Geometric, Unstructured};
-use pcstt::{Instance, Method, Node, Options, Variant};
+use robnet::pcstt::generate::{Geometric, Unstructured};
+use robnet::pcstt::{self, Instance, Method, Node, Options, Solution, Variant};
 use robnet_core::Error;
 
 use crate::Failure;
 use crate::record::Record;
-use crate::study::{Context, Instances, Run, Scale, read_text};
+use crate::study::{Context, Data, Instances, Run, Scale, read_instance};
 
 const BUDGETS: [u32; 4] = [0, 5, 20, 50];
 /// The shares by which costs and prizes deviate; the first pair is the default.
@@ -35,7 +35,7 @@ impl Extent {
     pub fn light(context: &Context) -> Self {
         let stride = match context.scale {
             Scale::Quick => 9,
-            Scale::Sample if context.data.is_none() => 3,
+            Scale::Sample if matches!(context.data, Data::Absent) => 3,
             Scale::Sample | Scale::Full => 1,
         };
         Self { stride, seconds: 500 }
@@ -53,11 +53,11 @@ impl Extent {
             stride => format!("One graph in {stride} of each group (--full runs all)"),
         };
         let note = format!("{which}, by default for up to {} s a run.", self.seconds);
-        match context.data {
-            Some(_) => (Instances::SourcesOwn, note),
-            None => (
-                Instances::WithoutData(&Instances::SourcesOwn),
-                format!("Generated graphs of the same kinds; pass --data for the DIMACS files. {note}"),
+        match context.provenance(&["pcst/jmp", "pcst/crr"], &Instances::SourcesOwn) {
+            Instances::SourcesOwn => (Instances::SourcesOwn, note),
+            other => (
+                other,
+                format!("Generated graphs, or files that are not all the DIMACS ones; see `cargo xtask data`. {note}"),
             ),
         }
     }
@@ -80,7 +80,7 @@ impl Group {
         let all = match context.data_files(set)? {
             Some(files) => files.into_iter().filter_map(|path| self.public(path)).collect_vec(),
             None => (0..10)
-                .map(|seed| Graph { name: format!("stand-in-{self:?}{seed}"), origin: Origin::StandIn(self, seed) })
+                .map(|seed| Graph::new(format!("stand-in-{self:?}{seed}"), Origin::StandIn(self, seed)))
                 .collect(),
         };
         if all.is_empty() {
@@ -91,7 +91,7 @@ impl Group {
 
     fn public(self, path: PathBuf) -> Option<Graph> {
         let name = path.file_name()?.to_str()?.trim_end_matches(".gz").strip_suffix(".stp")?.to_owned();
-        name.starts_with(&format!("{self:?}")).then_some(Graph { name, origin: Origin::File(path) })
+        name.starts_with(&format!("{self:?}")).then_some(Graph::new(name, Origin::File(path)))
     }
 
     fn stand_in(self, seed: u64) -> Result<Instance, Error> {
@@ -115,6 +115,7 @@ impl Group {
 pub struct Graph {
     pub name: String,
     origin: Origin,
+    loaded: OnceLock<Instance>,
 }
 
 enum Origin {
@@ -123,11 +124,17 @@ enum Origin {
 }
 
 impl Graph {
+    fn new(name: String, origin: Origin) -> Self {
+        Self { name, origin, loaded: OnceLock::new() }
+    }
+
     pub fn load(&self) -> Result<Instance, Failure> {
-        Ok(match &self.origin {
-            Origin::File(path) => Instance::from_stp(&read_text(path)?)?,
-            Origin::StandIn(group, seed) => group.stand_in(*seed)?,
-        })
+        let instance = match (self.loaded.get(), &self.origin) {
+            (Some(instance), _) => return Ok(instance.clone()),
+            (None, Origin::File(path)) => read_instance(path)?,
+            (None, Origin::StandIn(group, seed)) => group.stand_in(*seed)?,
+        };
+        Ok(self.loaded.get_or_init(|| instance).clone())
     }
 
     /// Whether the thesis solves this graph under cost limits.
@@ -161,19 +168,15 @@ impl Setting {
     }
 
     pub fn run(self, graph: &Arc<Graph>, extent: Extent) -> Run {
-        let graph = Arc::clone(graph);
-        Run::new(self.key(&graph), extent.seconds, move |run| {
-            let instance = self.instance(&graph)?;
-            let mut options = Options::default();
-            (options.method, options.run) = (self.method, run);
-            let outcome = pcstt::solve(&instance, &options)?;
+        let (key, reads_file, graph) = (self.key(graph), matches!(graph.origin, Origin::File(_)), Arc::clone(graph));
+        let run = Run::new(key, extent.seconds, self.method, move || self.instance(&graph)).reading_file(reads_file);
+        run.with_figures(|record: Record, instance: &Instance, tree: Option<Solution>, _| {
             let network = instance.network();
             let is_customer = |&node: &usize| network.nodes()[node].data.is_customer();
-            let mut record = Record::verified(&outcome, |tree| pcstt::evaluate(&instance, tree))?
-                .with("graph_nodes", network.nodes().len() as f64)
+            let mut record = (record.with("graph_nodes", network.nodes().len() as f64))
                 .with("graph_edges", network.edges().len() as f64)
                 .with("graph_customers", (0..network.nodes().len()).filter(is_customer).count() as f64);
-            if let Some(tree) = &outcome.solution {
+            if let Some(tree) = tree {
                 let customers = tree.nodes.iter().filter_map(|id| network.position(id)).filter(is_customer).count();
                 record = record.with("tree_edges", tree.edges.len() as f64).with("tree_customers", customers as f64);
             }

@@ -50,10 +50,7 @@ fn plan(context: &Context, blocks: Vec<Block>) -> Plan {
         })
         .collect();
     let (instances, sample) = Extent::light(context).provenance(context);
-    let note = format!(
-        "{sample} Increases are in percent of the nominal optimum, over the runs that are proved. \
-         The printed ones include unproved runs, and a few are below the true optimum."
-    );
+    let note = format!("{sample} Increases are in percent of the nominal optimum, over the runs that are proved.");
     Plan { instances, note, runs, tabulate: Box::new(move |records| tabulate(&blocks, records)) }
 }
 
@@ -66,6 +63,9 @@ fn tabulate(blocks: &[Block], records: &Records) -> Table {
         let increase = |graph: &Arc<Graph>| Some(100.0 * (optimum(graph, budgets)? / optimum(graph, (0, 0))? - 1.0));
         let summary = Summary::of(block.graphs.iter().filter_map(increase));
         table.set_range(&[&budgets.0, &budgets.1], &block.prefix, summary, 2);
+        let runs =
+            block.graphs.iter().filter_map(|graph| records.get(&Setting::new(block.deviations, budgets).key(graph)));
+        table.note_open(&[&budgets.0, &budgets.1], runs);
     }
     for Block { prefix, title, .. } in blocks {
         let title = format!("Price of robustness: {title}");

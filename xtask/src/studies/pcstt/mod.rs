@@ -8,9 +8,10 @@ mod values;
 
 use self::grid::Group::{C, D, K, P};
 use crate::study::Study;
+use crate::verdict::{Judging, Rule};
 
 pub fn studies() -> Vec<Study> {
-    let study = |id, title, plan| Study { id, title, quick: id == "alvarez-2.1", plan };
+    let study = |id, title, plan| Study { id, title, quick: id == "alvarez-2.1", plan, judging: judging(id) };
     vec![
         study(
             "alvarez-2.1",
@@ -58,4 +59,19 @@ pub fn studies() -> Vec<Study> {
             performance::default_under_limits,
         ),
     ]
+}
+
+fn judging(id: &str) -> Judging {
+    const GAPS: &[&str] = &["compact_gap_pct", "r_cuts_gap_pct", "c_cuts_gap_pct"];
+    let rules: &[Rule] = match id.trim_start_matches("alvarez-") {
+        "2.1" => &[Rule::Digits(&["increase_pct"])],
+        "2.6" | "2.15" => &[Rule::Digits(&["alpha"])],
+        "2.9" | "2.14" => &[Rule::Digits(&["edges_mean", "customers_mean"])],
+        "2-values" => &[Rule::Digits(&["objective"])],
+        "2.2" | "2.3" | "2.4" | "2.5" | "2.7" | "2.16" => &[Rule::AtLeast("default_solved", &["solved"])],
+        "2.8" | "2.17" => &[Rule::AtMost("default_gap_pct_max", &["gap_pct_max"])],
+        "2.10" | "2.11" | "2.12" | "2.13" => &[Rule::AtMost("default_gap_pct", GAPS)],
+        _ => &[],
+    };
+    Judging::by(rules, 500)
 }

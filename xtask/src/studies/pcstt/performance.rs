@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::sync::Arc;
 
 use itertools::{Itertools, iproduct};
-use pcstt::Method;
+use robnet::pcstt::Method;
 
 use super::grid::{DEVIATIONS, Extent, Graph, Group, Setting, budget_pairs};
 use crate::Failure;
@@ -69,6 +69,9 @@ impl Comparison {
         for (at, (name, _)) in self.approaches.iter().enumerate() {
             let keys = [keys, &[name]].concat();
             table.set(&keys, "solved", cases.iter().filter(|case| case[at].is_proved()).count() as f64, 0);
+            table.set(&keys, "default_solved", cases.iter().filter(|case| case[0].is_proved()).count() as f64, 0);
+            let gaps = cases.iter().map(|case| 100.0 * case[0].gap.unwrap_or(1.0));
+            table.set(&keys, "default_gap_pct_max", gaps.reduce(f64::max), 3);
             table.set(&keys, "runs", cases.len() as f64, 0);
             table.set_summary(&keys, "time_s", Summary::of(easy.iter().map(|case| case[at].statistics.seconds)), 3);
             table.set_summary(
@@ -157,6 +160,7 @@ pub fn by_budgets(context: &Context, group: Group) -> Result<Plan, Failure> {
         let mut table = Table::new(&["edge_budget", "node_budget"]);
         for (comparison, (edges, nodes)) in comparisons.iter().zip(budget_pairs()) {
             let cases = comparison.records(records);
+            table.note_open(&[&edges, &nodes], cases.iter().flatten().copied());
             for (at, (name, method)) in comparison.approaches.iter().enumerate() {
                 let mut set_mean = |column: &str, decimals, figure: &dyn Fn(&Record) -> f64| {
                     let mean = Summary::of(cases.iter().map(|case| figure(case[at]))).map(|summary| summary.mean);

@@ -48,6 +48,7 @@ fn plan(context: &Context, groups: &[Group], deviations: &'static [(f64, f64)]) 
                 let keys = iproduct!(&members, budget_pairs())
                     .map(|(graph, budgets)| Setting::new((alpha, beta), budgets).key(graph));
                 let found = keys.filter_map(|key| records.get(&key)).collect_vec();
+                table.note_open(&[&row], found.iter().copied());
                 let summary =
                     |figure: &str| Summary::of(found.iter().filter_map(|record| record.statistics.get(figure)));
                 for column in ["nodes", "edges", "customers"].into_iter().filter(|_| is_overview) {

@@ -1,8 +1,8 @@
 //! The instances that the chapter's tables share.
 
 use itertools::iproduct;
-use rrtlnd::generate::{Geometric, ScaleFree};
-use rrtlnd::{Instance, Method, Options, Policy};
+use robnet::rrtlnd::generate::{Geometric, ScaleFree};
+use robnet::rrtlnd::{Instance, Method, Policy, Solution};
 
 use crate::Failure;
 use crate::journal::Records;
@@ -26,6 +26,8 @@ pub struct Group {
     pub method: Method,
     pub policy: Policy,
     pub scale: Scale,
+    /// The gap at which a run may end.
+    pub gap_percent: u8,
 }
 
 impl Group {
@@ -43,7 +45,8 @@ impl Group {
     fn key(&self, (early, delay, seed): Member) -> String {
         let Self { class, nodes, scenarios, customer_percent, primary_percent, method, policy, .. } = self;
         let shape = format!("{class}-{nodes}-{scenarios}/{customer_percent},{primary_percent}");
-        format!("rrtlnd/{shape}/{early},{delay}/seed={seed}/{policy:?}/{method}")
+        let gap = if self.gap_percent > 0 { format!("/gap={}", self.gap_percent) } else { String::new() };
+        format!("rrtlnd/{shape}/{early},{delay}/seed={seed}{gap}/{policy:?}/{method}")
     }
 
     fn generate(&self, (early, delay, seed): Member) -> Result<Instance, Failure> {
@@ -67,18 +70,16 @@ impl Group {
             Scale::Full => 1800,
         };
         self.members().into_iter().map(move |member| {
-            Run::new(self.key(member), seconds, move |run| {
-                let instance = self.generate(member)?;
-                let mut options = Options::default();
-                (options.method, options.run) = (self.method, run);
-                let outcome = rrtlnd::solve(&instance, &options)?;
-                let record = Record::verified(&outcome, |design| rrtlnd::evaluate(&instance, design))?;
-                let design = outcome.solution.ok_or("a connected graph has no design")?;
-                let upgrades: usize = design.recoveries.iter().map(|recovery| recovery.edges.len()).sum();
-                Ok((record.with("m", instance.network().edges().len() as f64))
-                    .with("first_stage_primary_edges", design.primary_edges.len() as f64)
-                    .with("recovery_edges_per_scenario", upgrades as f64 / self.scenarios as f64))
-            })
+            let run = Run::new(self.key(member), seconds, self.method, move || self.generate(member));
+            run.with_gap(f64::from(self.gap_percent) / 100.0).with_figures(
+                move |record, instance: &Instance, design: Option<Solution>, _| {
+                    let design = design.ok_or("a connected graph has no design")?;
+                    let upgrades: usize = design.recoveries.iter().map(|recovery| recovery.edges.len()).sum();
+                    Ok((record.with("m", instance.network().edges().len() as f64))
+                        .with("first_stage_primary_edges", design.primary_edges.len() as f64)
+                        .with("recovery_edges_per_scenario", upgrades as f64 / self.scenarios as f64))
+                },
+            )
         })
     }
 

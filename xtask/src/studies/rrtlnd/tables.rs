@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use itertools::{Itertools, iproduct};
-use rrtlnd::{Method, Policy};
+use robnet::rrtlnd::{Method, Policy};
 
 use super::grid::Group;
 use crate::Failure;
@@ -37,6 +37,7 @@ fn groups(context: &Context) -> impl Iterator<Item = Group> {
         method,
         policy,
         scale,
+        gap_percent: 0,
     })
 }
 
@@ -76,7 +77,7 @@ impl<'a> Line<'a> {
 
     fn set_mean(&mut self, column: &str, figure: impl Fn(&Record) -> Option<f64>, decimals: usize) {
         let summary = Summary::of(self.own_runs().into_iter().filter_map(figure));
-        self.table.set(self.keys, column, summary.map(|summary| summary.mean), decimals);
+        self.table.set_mean(self.keys, column, summary, decimals);
     }
 
     fn sizes(&mut self) {
@@ -111,6 +112,7 @@ impl<'a> Line<'a> {
     fn gains(&mut self) {
         for (policy, name) in OTHER_POLICIES {
             let pairs = self.runs(Policy::default()).into_iter().zip(self.runs(policy));
+            self.table.note_open(self.keys, self.runs(policy).into_iter().flatten());
             let gains = pairs.filter_map(|(own, other)| Some(100.0 * (1.0 - own?.objective? / other?.objective?)));
             self.table.set_summary(self.keys, name, Summary::of(gains), 2);
         }
@@ -121,8 +123,7 @@ fn plan(groups: impl Iterator<Item = Group>, key_columns: &'static [&'static str
     let groups = groups.collect_vec();
     let note = "Class G is drawn as the thesis describes it; class SC is a stand-in, since its layout is not given. The \
                 thesis ran CPLEX for 1800 s on 64 instances of each size, as --full does; otherwise a sample runs for \
-                a few seconds. `runs` is the number of runs in a row, whatever a column's name says. The printed sizes \
-                and gains fit scenarios with 7% of the nodes better than the stated 10%, which is run here.";
+                a few seconds. `runs` is the number of runs in a row, whatever a column's name says.";
     let runs = groups.iter().flat_map(|group| group.runs()).collect();
     let tabulate = move |records: &Records| {
         let mut table = Table::new(key_columns);
@@ -132,6 +133,8 @@ fn plan(groups: impl Iterator<Item = Group>, key_columns: &'static [&'static str
             let keys = keys.iter().map(|key| key as &dyn Display).collect_vec();
             let mut line = Line { table: &mut table, keys: &keys, groups, records };
             line.table.set(&keys, "runs", line.own_runs().len() as f64, 0);
+            line.table.note_open(&keys, line.own_runs());
+            line.table.row(&keys).is_stand_in = line.groups[0].class == "SC";
             fill(&mut line);
         }
         table
@@ -169,6 +172,20 @@ pub fn primary_shares(context: &Context) -> Planned {
     let grid = iproduct!(groups(context).filter(|group| group.nodes == 100), [10, 20, 30]);
     let groups = grid.map(|(group, primary_percent)| Group { primary_percent, ..group });
     Ok(plan(groups, &["class", "primary_share_pct"], |line| line.split()))
+}
+
+/// The experiment on why the first stages of Table 3.1 are smaller than ours.
+pub fn scenario_sizes(context: &Context) -> Planned {
+    let grid = iproduct!(
+        groups(context).filter(|group| group.class == "G" && group.nodes <= 75 && group.scenarios == 10),
+        [10, 7]
+    );
+    let groups = grid.map(|(group, primary_percent)| Group { primary_percent, gap_percent: 1, ..group });
+    let mut plan = plan(groups, &["class", "n", "scenarios", "primary_share_pct"], |line| line.sizes());
+    plan.note =
+        "Rows of Table 3.1, with the stated 10% of the nodes in a scenario and with 7%. A run ends at a gap of 1%."
+            .to_owned();
+    Ok(plan.beside("alvarez-3.1", 3))
 }
 
 pub fn schemes(context: &Context) -> Planned {

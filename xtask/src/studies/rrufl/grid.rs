@@ -1,10 +1,10 @@
 //! The instances that the chapter's tables share.
 
 use itertools::{Itertools, iproduct};
-use robnet_core::RunOptions;
-use rrufl::generate::{Disaster, Transport};
-use rrufl::{Instance, Method, Options, Policy};
+use robnet::rrufl::generate::{Disaster, Transport};
+use robnet::rrufl::{Instance, Method, Policy, Solution};
 
+use super::cities::City;
 use crate::Failure;
 use crate::journal::Records;
 use crate::record::Record;
@@ -20,8 +20,10 @@ enum Setting {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Class {
     Trans,
-    /// Class Trans with distances a thousand times longer, which comes much nearer to the printed solutions.
+    /// Class Trans with distances a thousand times longer.
     WideTrans,
+    /// Class Trans on the largest cities of a country, under the thesis's name for it.
+    Country(&'static str, &'static [City]),
     Dis,
 }
 
@@ -41,6 +43,7 @@ impl Group {
         match self.class {
             Class::Trans => "ND-I",
             Class::WideTrans => "ND-I-wide",
+            Class::Country(name, _) => name,
             Class::Dis => "ND-II",
         }
     }
@@ -90,7 +93,12 @@ impl Group {
                 if self.class == Class::WideTrans {
                     class.link_factor *= 1000.0;
                 }
-                class.generate(seed)
+                match self.class {
+                    Class::Country(name, cities) => {
+                        class.generate_on(cities.get(..self.cities).ok_or(format!("too few cities of {name}"))?, seed)
+                    }
+                    _ => class.generate(seed),
+                }
             }
             Setting::Dis(costs) => {
                 let mut class = Disaster::default();
@@ -112,9 +120,8 @@ impl Group {
 
     pub fn runs(self) -> impl Iterator<Item = Run> {
         self.members().into_iter().map(move |member| {
-            Run::new(self.key(member), Self::seconds(self.scale), move |run| {
-                solve(&self.generate(member)?, self.method, run)
-            })
+            let run = Run::new(self.key(member), Self::seconds(self.scale), self.method, move || self.generate(member));
+            with_first_stage(run.reading_file(matches!(self.class, Class::Country(..))))
         })
     }
 
@@ -124,15 +131,11 @@ impl Group {
     }
 }
 
-pub fn solve(instance: &Instance, method: Method, run: RunOptions) -> Result<Record, Failure> {
-    let mut options = Options::default();
-    (options.method, options.run) = (method, run);
-    let outcome = rrufl::solve(instance, &options)?;
-    let record = Record::verified(&outcome, |plan| rrufl::evaluate(instance, plan))?;
-    Ok(match outcome.solution {
-        Some(plan) => (record.with("first_stage_facilities", plan.facilities.len() as f64))
+fn with_first_stage(run: Run) -> Run {
+    run.with_figures(|record, _: &Instance, plan: Option<Solution>, _| {
+        let plan = plan.ok_or("there is no plan")?;
+        Ok((record.with("first_stage_facilities", plan.facilities.len() as f64))
             .with("first_stage_allocations", plan.links.len() as f64)
-            .with("recovery_cost", plan.recovery_cost),
-        None => record,
+            .with("recovery_cost", plan.recovery_cost))
     })
 }

@@ -3,22 +3,28 @@
 use std::fmt::Display;
 
 use itertools::{Itertools, iproduct};
-use rrufl::{Instance, Method, Policy, SolveMethod};
+use robnet::rrufl::{Instance, Method, Policy, SolveMethod};
 
-use super::grid::{Class, Group, solve};
+use super::cities;
+use super::grid::{Class, Group};
 use crate::Failure;
 use crate::journal::Records;
 use crate::record::Record;
-use crate::study::{Context, Instances, Plan, Run, Scale, read_text};
+use crate::study::{Context, Instances, Plan, Run, Scale, read_instance};
 use crate::summary::Summary;
 use crate::table::Table;
 
 type Planned = Result<Plan, Failure>;
 type Figure = fn(&Record) -> Option<f64>;
 
-const TRANS: &[Class] = &[Class::Trans, Class::WideTrans];
 const OBJECTIVE: Figure = |record| record.objective;
 const RECOVERY: Figure = |record| record.statistics.get("recovery_cost");
+
+/// The random group, and the two countries if their cities are at hand.
+fn trans(context: &Context) -> Result<Vec<Class>, Failure> {
+    let countries = cities::of_countries(context)?.into_iter().map(|(name, cities)| Class::Country(name, cities));
+    Ok([Class::Trans].into_iter().chain(countries).collect())
+}
 
 fn groups(context: &Context, classes: &[Class], sizes: &[usize], method: Method) -> Vec<Group> {
     let (scale, policy) = (context.scale, Policy::Recoverable);
@@ -38,17 +44,17 @@ fn plan(
     key_columns: &'static [&'static str],
     fill: fn(&mut Table, &[&dyn Display], Group, &Records),
 ) -> Planned {
-    let note = "The random groups only: the cities of the other groups are not given. The thesis ran CPLEX for 600 s on \
-                all cost settings of one geometry, as --full does; otherwise a sample of the settings is run, each on \
-                its own geometry. `runs` is the number of runs in a row, whatever a column's name says. ND-I is \
-                drawn in the unit square, as the text says; ND-I-wide has distances a thousand times longer, and its \
-                gains and first stages are much nearer to the printed ones of ND-I.";
+    let note = "The thesis ran CPLEX for 600 s on all cost settings of one geometry, as --full does; otherwise a sample of \
+                the settings is run, each on its own geometry. `runs` is the number of runs in a row, whatever a column's \
+                name says. ND-I is drawn in the unit square, as the text says. US and Germany stand in for the thesis's \
+                lists: they are the largest cities in GeoNames (CC BY 4.0), at distances in kilometres, and need --data.";
     let runs = groups.iter().chain(&others).flat_map(|group| group.runs()).collect();
     let tabulate = move |records: &Records| {
         let mut table = Table::new(key_columns);
         for group in &groups {
             let key = |&column: &&str| match column {
-                "group" => group.name().to_owned(),
+                "group" => group.name().trim_end_matches("-wide").to_owned(),
+                "distance_factor" => if group.class == Class::WideTrans { "1000" } else { "1" }.to_owned(),
                 "n" => group.cities.to_string(),
                 "scenarios" => group.scenarios.to_string(),
                 _ => group.method.to_string(),
@@ -56,6 +62,9 @@ fn plan(
             let keys = key_columns.iter().map(key).collect_vec();
             let keys = keys.iter().map(|key| key as &dyn Display).collect_vec();
             table.set(&keys, "runs", group.records(records).into_iter().flatten().count() as f64, 0);
+            let twins = others.iter().filter(|other| other.class == group.class && other.scenarios == group.scenarios);
+            table.note_open(&keys, twins.chain([group]).flat_map(|it| it.records(records)).flatten());
+            table.row(&keys).is_stand_in = matches!(group.class, Class::Country(..));
             fill(&mut table, &keys, *group, records);
         }
         table
@@ -84,7 +93,7 @@ fn without_recovery(group: Group) -> Group {
 }
 
 pub fn gains(context: &Context) -> Planned {
-    let groups = groups(context, TRANS, &[100], Method::default());
+    let groups = groups(context, &trans(context)?, &[100], Method::default());
     let others = groups.iter().copied().map(without_recovery).collect();
     plan(groups, others, &["group", "scenarios"], |table, keys, group, records| {
         for (name, figure) in [("gain_total", OBJECTIVE), ("gain_recovery", RECOVERY)] {
@@ -99,7 +108,7 @@ fn sizes(table: &mut Table, keys: &[&dyn Display], group: Group, records: &Recor
     table.set(keys, "time_s", mean(runs.iter().map(|record| record.statistics.seconds)), 2);
     table.set(keys, "gap_pct", mean(runs.iter().filter_map(|record| Some(100.0 * record.gap?))), 2);
     for name in ["first_stage_facilities", "first_stage_allocations"] {
-        table.set(keys, name, mean_statistic(&runs, name), 1);
+        table.set_mean(keys, name, Summary::of(runs.iter().filter_map(|record| record.statistics.get(name))), 1);
     }
     for (name, figure) in [("delta_opt_pct", OBJECTIVE), ("delta_recovery_pct", RECOVERY)] {
         table.set(keys, name, mean(increases(group, Group { scenarios: 25, ..group }, records, figure)), 2);
@@ -123,11 +132,11 @@ fn split(table: &mut Table, keys: &[&dyn Display], group: Group, records: &Recor
 const BY_SIZE: &[&str] = &["group", "n", "scenarios"];
 
 pub fn trans_sizes(context: &Context) -> Planned {
-    plan(groups(context, TRANS, &[100, 250, 500], Method::default()), Vec::new(), BY_SIZE, sizes)
+    plan(groups(context, &trans(context)?, &[100, 250, 500], Method::default()), Vec::new(), BY_SIZE, sizes)
 }
 
 pub fn trans_split(context: &Context) -> Planned {
-    plan(groups(context, TRANS, &[100, 250, 500], Method::default()), Vec::new(), BY_SIZE, split)
+    plan(groups(context, &trans(context)?, &[100, 250, 500], Method::default()), Vec::new(), BY_SIZE, split)
 }
 
 pub fn dis_sizes(context: &Context) -> Planned {
@@ -139,11 +148,19 @@ pub fn dis_split(context: &Context) -> Planned {
 }
 
 pub fn compact(context: &Context) -> Planned {
-    plan(groups(context, TRANS, &[100], Method::Compact), Vec::new(), &["group", "scenarios"], split)
+    plan(groups(context, &trans(context)?, &[100], Method::Compact), Vec::new(), &["group", "scenarios"], split)
 }
 
 pub fn benders(context: &Context) -> Planned {
-    plan(groups(context, TRANS, &[100], Method::Benders), Vec::new(), &["group", "scenarios"], split)
+    plan(groups(context, &trans(context)?, &[100], Method::Benders), Vec::new(), &["group", "scenarios"], split)
+}
+
+/// The experiment on why the first stages of Table 4.2 are larger than ours in the unit square.
+pub fn units(context: &Context) -> Planned {
+    let groups = [Class::Trans, Class::WideTrans].map(|class| groups(context, &[class], &[100], Method::default())[0]);
+    let mut plan = plan(groups.into(), Vec::new(), &["group", "n", "scenarios", "distance_factor"], sizes)?;
+    plan.note = "A row of Table 4.2, in the unit square and with distances a thousand times longer.".to_owned();
+    Ok(plan.beside("alvarez-4.2", 3))
 }
 
 pub fn settings(context: &Context) -> Planned {
@@ -160,9 +177,9 @@ pub fn plain(context: &Context) -> Planned {
             let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
             let key = format!("rrufl/{set}/{name}/{}", Method::default());
             rows.push((name, key.clone()));
-            runs.push(Run::new(key, 60, move |run| {
-                solve(&Instance::from_orlib(&read_text(&path)?)?, Method::default(), run)
-            }));
+            runs.push(
+                Run::new(key, 60, Method::default(), move || read_instance::<Instance>(&path)).reading_file(true),
+            );
         }
     }
     let tabulate = move |records: &Records| {
@@ -175,5 +192,10 @@ pub fn plain(context: &Context) -> Planned {
         table
     };
     let note = "The files in ufl/orlib and ufl/kratica-m under --data; without that the table is empty.".to_owned();
-    Ok(Plan { instances: Instances::SourcesOwn, note, runs, tabulate: Box::new(tabulate) })
+    Ok(Plan {
+        instances: context.provenance(&["ufl/orlib", "ufl/kratica-m"], &Instances::SourcesOwn),
+        note,
+        runs,
+        tabulate: Box::new(tabulate),
+    })
 }

@@ -1,10 +1,11 @@
 //! Instances, and the ways to solve them.
 
+use std::collections::HashMap;
 use std::path::PathBuf;
 
+use robnet::srnd::generate::{Hose, Jmp, PreferentialAttachment};
+use robnet::srnd::{Instance, Method, Status, sndlib};
 use serde_json::{Value, json};
-use srnd::generate::{Hose, Jmp, PreferentialAttachment};
-use srnd::{Instance, Options, Outcome, sndlib};
 
 use crate::Failure;
 use crate::record::Record;
@@ -31,7 +32,7 @@ pub struct Case {
 }
 
 /// What is done with an instance.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Task {
     /// A solve with these options, in JSON.
     Solve(&'static str),
@@ -66,23 +67,57 @@ impl Case {
 
     pub fn run(&self, task: Task, seconds: u64) -> Run {
         let case = self.clone();
-        Run::new(self.key(task), seconds, move |run| {
-            let instance = case.instance()?;
-            let record = match task {
-                Task::Solve(options) => {
-                    let mut options: Options = serde_json::from_str(options)?;
-                    options.run = run;
-                    Record::verified(&srnd::solve(&instance, &options)?, |design| srnd::evaluate(&instance, design))?
-                }
-                Task::CountVertices => {
-                    let count = instance.extreme_scenarios(MOST_VERTICES)?.map(|vertices| vertices.len() as f64);
-                    let outcome = count.map_or(Outcome::unknown(f64::NAN), |count| Outcome::optimal(count, count));
-                    Record::verified(&outcome, |&count| Ok(count))?
-                }
-            };
-            Ok(record.with("edges", instance.network().edges().len() as f64))
-        })
+        let mut switches: Value = if let Task::Solve(options) = task {
+            serde_json::from_str(options).expect("the tables' options are JSON")
+        } else {
+            json!({"method": "count-vertices"})
+        };
+        let method = switches.as_object_mut().and_then(|fields| fields.remove("method")?.as_str().map(str::to_owned));
+        let run =
+            Run::new(self.key(task), seconds, method.unwrap_or(Method::default().to_string()), move || case.instance());
+        let run = run.with_switches(&switches).reading_file(matches!(self.class, Class::Sndlib(_)));
+        if task == Task::CountVertices { run.doing(count_vertices) } else { run }
     }
+}
+
+/// Lists the vertices of the Hose set, and holds their number against one that is counted without listing them.
+fn count_vertices(instance: &Instance) -> Result<Record, Failure> {
+    let Some(vertices) = instance.extreme_scenarios(MOST_VERTICES)? else {
+        return Ok(Record::new(Status::Unknown, None, None, Default::default()));
+    };
+    let bounds = instance
+        .network()
+        .nodes()
+        .iter()
+        .map(|node| [node.data.lower, node.data.upper].map(|bound| bound.unwrap_or(0.0) as i64));
+    let (listed, counted) = (vertices.len() as f64, vertices_by_sums(&bounds.collect::<Vec<_>>()));
+    if listed != counted {
+        return Err(format!("{listed} vertices are listed, but there are {counted}").into());
+    }
+    Ok(Record::new(Status::Optimal, Some(listed), Some(listed), Default::default()))
+}
+
+/// At a vertex the balances add up to 0, and all but at most one are at a bound.
+fn vertices_by_sums(bounds: &[[i64; 2]]) -> f64 {
+    let ways_without = |skipped: usize| {
+        let others = bounds.iter().enumerate().filter(|(node, _)| *node != skipped);
+        others.fold(HashMap::from([(0, 1.0)]), |ways, (_, &[lower, upper])| {
+            let mut next = HashMap::new();
+            for ((sum, count), bound) in itertools::iproduct!(&ways, &[lower, upper][..1 + usize::from(lower != upper)])
+            {
+                *next.entry(sum + bound).or_insert(0.0) += count;
+            }
+            next
+        })
+    };
+    let inside = |(node, [lower, upper]): (usize, &[i64; 2])| {
+        ways_without(node)
+            .into_iter()
+            .filter(|(sum, _)| (lower + 1..*upper).contains(&-sum))
+            .map(|it| it.1)
+            .sum::<f64>()
+    };
+    ways_without(bounds.len()).get(&0).unwrap_or(&0.0) + bounds.iter().enumerate().map(inside).sum::<f64>()
 }
 
 /// The cases of `class` with `parameters`, for each terminal share and the first `seeds` seeds.
@@ -93,4 +128,12 @@ pub fn cases(class: &Class, parameters: &Value, shares: &[f64], seeds: u64) -> V
         Case { class: class.clone(), parameters, seed }
     };
     itertools::iproduct!(shares, 0..seeds).map(case).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_hexagon_and_a_segment_have_their_vertices() {
+        assert_eq!([&[[-1, 1]; 3][..], &[[0, 2], [-2, 0], [0, 0]]].map(super::vertices_by_sums), [6.0, 2.0]);
+    }
 }

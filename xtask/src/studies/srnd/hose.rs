@@ -72,26 +72,18 @@ pub fn detail(context: &Context) -> Result<Plan, Failure> {
 
 pub fn sndlib(context: &Context) -> Result<Plan, Failure> {
     let files = context.data_files("rnd/sndlib")?;
-    let class = |name: &str| match &files {
-        Some(files) => {
-            let is_it = |path: &&std::path::PathBuf| {
-                path.to_string_lossy().trim_end_matches(".gz").ends_with(&format!("{name}.txt"))
-            };
-            files.iter().find(is_it).cloned().map(Class::Sndlib)
-        }
-        None => Some(Class::Hose),
+    let class = |name: &str| {
+        let is_it = |path: &&std::path::PathBuf| {
+            path.file_name().is_some_and(|it| it.to_string_lossy().trim_end_matches(".gz") == format!("{name}.txt"))
+        };
+        files.iter().flatten().find(is_it).cloned().map_or(Class::Hose, Class::Sndlib)
     };
     let group = |((name, nodes), distribution): ((&str, usize), &str)| {
-        Some((keys([&name, &distribution]), hose_cases(context, &class(name)?, distribution, nodes, 2)))
+        (keys([&name, &distribution]), hose_cases(context, &class(name), distribution, nodes, 2))
     };
-    let groups = iproduct!(NETWORKS, DISTRIBUTIONS).filter_map(group).collect_vec();
-    let (instances, note) = match files {
-        Some(_) => (Instances::Regenerated, "The networks found in `--data`, at unit costs, with our own bounds."),
-        None => (
-            Instances::WithoutData(&Instances::Regenerated),
-            "Without `--data`, graphs of attachment 2 and the same size.",
-        ),
-    };
+    let groups = iproduct!(NETWORKS, DISTRIBUTIONS).map(group).collect_vec();
+    let instances = context.provenance(&["rnd/sndlib"], &Instances::Regenerated);
+    let note = "SNDlib's networks at unit costs, with our own bounds. A graph of attachment 2 and the same size stands in for one that `--data` lacks.";
     let columns = Column::search("", "solved_of_40", CUT_SET);
     Ok(Plan { instances, ..plan(context, &["network", "distribution"], groups, columns, FOUR_HOURS, note) })
 }

@@ -102,14 +102,16 @@ pub fn plan(
                     (column.figure)(first?, second?)
                 };
                 let figures = cases.iter().filter_map(figure).collect_vec();
-                let factor = if column.total { figures.len() as f64 } else { 1.0 };
-                table.set(
-                    &keys,
-                    &column.name,
-                    Summary::of(figures).map(|summary| summary.mean * factor),
-                    column.decimals,
-                );
+                match column.total {
+                    true => table.set(&keys, &column.name, figures.into_iter().reduce(|a, b| a + b), column.decimals),
+                    false => table.set_mean(&keys, &column.name, Summary::of(figures), column.decimals),
+                }
             }
+            let tasks = columns.iter().flat_map(|column| column.tasks).unique();
+            table.note_open(
+                &keys,
+                iproduct!(tasks.collect_vec(), cases).filter_map(|(task, case)| records.get(&case.key(task))),
+            );
         }
         table
     };
