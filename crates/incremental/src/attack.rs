@@ -5,7 +5,7 @@
 use itertools::Itertools;
 use robnet_core::engine::{Model, Row, Settings, Var};
 use robnet_core::{Error, Monitor, Status};
-use robnet_nominal::recourse::{Plan, Problem, SecondStage, Solver, Stages};
+use robnet_nominal::two_stage::{Plan, Problem, SecondStage, Solver, Stages};
 use robnet_nominal::uncertainty::{Scenario, Uncertainty};
 
 /// Evaluates `initial` under a count. `second_stage` must have only means of true replies, and no separator.

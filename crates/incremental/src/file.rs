@@ -2,7 +2,7 @@
 
 use robnet_core::Error;
 use robnet_core::json::{Envelope, InstanceFile};
-use robnet_nominal::recourse::{Choice, Distance};
+use robnet_nominal::two_stage::{Choice, Distance};
 use robnet_nominal::uncertainty::{BudgetType, Uncertainty};
 
 use crate::instance::FAMILIES;

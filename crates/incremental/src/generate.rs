@@ -5,7 +5,7 @@ use rand::Rng;
 use robnet_core::random::{Random, seeded};
 use robnet_core::{Error, Monitor, check};
 use robnet_nominal::generate::{connected_graph, grid};
-use robnet_nominal::recourse::{Choice, Distance};
+use robnet_nominal::two_stage::{Choice, Distance};
 use robnet_nominal::uncertainty::Uncertainty;
 use robnet_nominal::{Constraint, Element, Family, Graph, Nominal, Relation};
 use serde::{Deserialize, Serialize};

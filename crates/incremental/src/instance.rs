@@ -6,7 +6,7 @@ use robnet_core::network::IndexedGraph;
 use robnet_core::petgraph::graph::{EdgeIndex, IndexType};
 use robnet_core::petgraph::visit::GraphProp;
 use robnet_core::{Error, Sense, check};
-use robnet_nominal::recourse::{Choice, Distance, Encoding, Problem, Recovery};
+use robnet_nominal::two_stage::{Choice, Distance, Encoding, Problem, Recovery};
 use robnet_nominal::uncertainty::Uncertainty;
 use robnet_nominal::{Element, Family, Graph, Nominal};
 use schemars::JsonSchema;

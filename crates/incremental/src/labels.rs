@@ -9,7 +9,7 @@ use std::collections::BinaryHeap;
 
 use robnet_core::graph::{Adjacency, ShortestPaths};
 use robnet_core::{Error, Monitor, Outcome};
-use robnet_nominal::recourse::{Distance, Plan, Problem, Reply};
+use robnet_nominal::two_stage::{Distance, Plan, Problem, Reply};
 use robnet_nominal::{FeasibleSet, Paths, indicator};
 
 /// The clock is read once for this many labels.

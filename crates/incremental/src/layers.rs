@@ -5,7 +5,7 @@
 
 use itertools::Itertools;
 use robnet_core::engine::{Row, Var};
-use robnet_nominal::recourse::{Distance, Problem, Second, Stages};
+use robnet_nominal::two_stage::{Distance, Problem, Second, Stages};
 use robnet_nominal::{FeasibleSet, Paths};
 
 /// The most edges and nodes in all layers together.

@@ -43,7 +43,7 @@ pub use robnet_core::{
     Statistics, Status, StopReason, petgraph,
 };
 pub use robnet_nominal::Roster;
-pub use robnet_nominal::recourse::{Choice, Contingency, Distance, Increase};
+pub use robnet_nominal::two_stage::{Choice, Contingency, Distance, Increase};
 pub use robnet_nominal::uncertainty::Uncertainty;
 pub use robnet_nominal::{Constraint, Element, Family, Graph, Nominal, Relation};
 pub use solution::{Solution, evaluate, verify};

@@ -11,7 +11,7 @@ use robnet_core::graph::ShortestPaths;
 use robnet_core::incumbent::pruning_level;
 use robnet_core::random::{Random, seeded};
 use robnet_core::{Error, Monitor};
-use robnet_nominal::recourse::{Plan, Problem, Solver};
+use robnet_nominal::two_stage::{Plan, Problem, Solver};
 use robnet_nominal::{Paths, indicator};
 
 use crate::labels::Labels;

@@ -1,12 +1,12 @@
 //! A first stage with its worst case, and its value by the definition.
 
 use robnet_core::{Error, Monitor};
-use robnet_nominal::recourse::{self, Choice, Solver};
+use robnet_nominal::two_stage::{self, Choice, Solver};
 
 use crate::{Instance, Task, labels};
 
 /// The two stages, the worst case, and what each stage costs.
-pub type Solution = recourse::Solution<Choice>;
+pub type Solution = two_stage::Solution<Choice>;
 
 /// The objective of `solution` from the definition: what its first stage costs in the worst case, which is computed
 /// anew; for [`Task::Adversarial`], what it costs in the solution's scenario.

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use robnet_core::{Error, Monitor, Outcome, Sense};
-use robnet_nominal::recourse::{Choice, Plan, Problem, Reply, Solver, Stages};
+use robnet_nominal::two_stage::{Choice, Plan, Problem, Reply, Solver, Stages};
 use robnet_nominal::{Family, FeasibleSet};
 
 use crate::layers::{Layers, MOST_COPIES};

@@ -7,7 +7,7 @@ use rand::seq::SliceRandom;
 use robnet_core::random::Random;
 use robnet_core::{Error, check};
 
-use crate::recourse::Costs;
+use crate::two_stage::Costs;
 use crate::uncertainty::Uncertainty;
 
 /// The ends of a connected graph without loops or parallel edges: a random tree and random further edges,

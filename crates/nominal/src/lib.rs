@@ -1,13 +1,14 @@
-//! The nominal problems that robnet's robust solvers are built on, and the model of recourse that three share.
+//! The nominal problems that robnet's robust solvers are built on, and the two-stage robust solver that three share.
 //!
 //! | Item | Job |
 //! |---|---|
 //! | [`Nominal`], [`instance_file!`] | a selection, knapsack, path, tree, assignment, flow or LP, from values or JSON |
+//! | [`Roster`] | the ids of its elements, and those that are required or excluded |
 //! | [`FeasibleSet`] | its solutions: a membership test, and a solver for any cost vector |
 //! | `lp::Formulation` (feature `lp`) | its rows and separators in a branch-and-cut model |
 //! | [`matroid`] | bases, their swaps, and cheapest pairs of bases that overlap |
 //! | [`uncertainty`] | intervals, budgets, polyhedra and lists of scenarios |
-//! | [`recourse`] | choose, see the costs, repair: replies, worst cases, scenario generation, branch-and-cut |
+//! | [`two_stage`] | the two-stage robust solver: replies, worst cases, scenario generation, branch-and-cut |
 //!
 //! ```
 //! use robnet_core::Monitor;
@@ -28,14 +29,17 @@ pub mod generate;
 pub mod lp;
 pub mod matroid;
 mod nominal;
-pub mod recourse;
 mod roster;
 mod set;
+pub mod two_stage;
 pub mod uncertainty;
 
 pub use nominal::{Element, Family, Graph, Node, Nominal};
 pub use roster::Roster;
 pub use set::{Assignments, Constraint, FeasibleSet, Knapsack, Paths, Program, Relation, indicator, members};
+/// The first name of [`two_stage`].
+#[doc(no_inline)]
+pub use two_stage as recourse;
 
 /// A compensated sum, which is 0 and not -0 for no values.
 fn sum(values: impl Iterator<Item = f64>) -> f64 {

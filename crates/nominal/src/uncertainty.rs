@@ -13,9 +13,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::file::Whole;
-use crate::recourse::Plan;
 use crate::set::Constraint;
 use crate::sum;
+use crate::two_stage::Plan;
 
 /// What the adversary may do. Except in a list of scenarios, a cost rises by at most its deviation.
 #[derive(Debug, Clone, Default, PartialEq)]

@@ -1,7 +1,7 @@
 //! The approximation, and what is known about its ratio (Hradovich, section 3.4).
 
 use robnet_core::{Error, Monitor, RunOptions};
-use robnet_nominal::recourse::{Adversary, Plan, Reply, Solver};
+use robnet_nominal::two_stage::{Adversary, Plan, Reply, Solver};
 use robnet_nominal::uncertainty::{Scenario, Uncertainty};
 
 use crate::scenario::levelled;

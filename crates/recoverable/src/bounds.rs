@@ -6,7 +6,7 @@ use robnet_core::tolerance::lp::SNAPPED;
 use robnet_core::tolerance::{OPTIMALITY, exceeds};
 use robnet_core::{Error, Monitor, Outcome, Status};
 use robnet_nominal::lp::element_vars;
-use robnet_nominal::recourse::{Adversary, Plan, Recovery, Relaxed, Reply, Second, SecondStage, Solver, Stages};
+use robnet_nominal::two_stage::{Adversary, Plan, Recovery, Relaxed, Reply, Second, SecondStage, Solver, Stages};
 
 use crate::scenario::levelled;
 use crate::{Costs, Instance, Options};

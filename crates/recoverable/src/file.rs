@@ -5,7 +5,7 @@ use robnet_core::json::{Envelope, InstanceFile, is_default};
 use robnet_core::network::{EdgeRecord, Network, NodeRecord};
 use robnet_core::{Error, NodeId};
 use robnet_nominal::file::{Id, Lists, Whole, edge_with};
-use robnet_nominal::recourse::{Costs, Distance, Recovery};
+use robnet_nominal::two_stage::{Costs, Distance, Recovery};
 use robnet_nominal::uncertainty::{BudgetType, Uncertainty};
 use robnet_nominal::{Constraint, FeasibleSet};
 use schemars::JsonSchema;

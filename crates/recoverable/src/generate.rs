@@ -7,7 +7,7 @@ use rand::Rng;
 use robnet_core::random::seeded;
 use robnet_core::{Error, check};
 use robnet_nominal::generate::{budget, tidy, uniform_costs};
-use robnet_nominal::recourse::Recovery;
+use robnet_nominal::two_stage::Recovery;
 use serde::{Deserialize, Serialize};
 
 use crate::Instance;

@@ -5,7 +5,7 @@ use robnet_core::json::Envelope;
 use robnet_core::network::{IndexedGraph, Network};
 use robnet_core::petgraph::graph::{EdgeIndex, IndexType};
 use robnet_core::{Error, NodeId, Sense, check};
-use robnet_nominal::recourse::{Costs, Distance, Problem, Recovery};
+use robnet_nominal::two_stage::{Costs, Distance, Problem, Recovery};
 use robnet_nominal::uncertainty::Uncertainty;
 use robnet_nominal::{Assignments, Constraint, FeasibleSet, Knapsack, Program, Roster};
 use schemars::JsonSchema;

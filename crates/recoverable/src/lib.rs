@@ -40,7 +40,7 @@ pub use robnet_core::{
     Statistics, Status, StopReason, petgraph,
 };
 pub use robnet_nominal::Roster;
-pub use robnet_nominal::recourse::{Contingency, Costs, Distance, Increase, Recovery};
+pub use robnet_nominal::two_stage::{Contingency, Costs, Distance, Increase, Recovery};
 pub use robnet_nominal::uncertainty::Uncertainty;
 pub use robnet_nominal::{Constraint, Relation};
 pub use scenario::heuristic_scenario;

@@ -1,12 +1,12 @@
 //! A first stage with its worst case, and its value by the definition.
 
 use robnet_core::{Error, Monitor};
-use robnet_nominal::recourse::{self, Solver};
+use robnet_nominal::two_stage::{self, Solver};
 
 use crate::Instance;
 
 /// The two stages as ascending item indices, the worst case, and what each stage costs.
-pub type Solution = recourse::Solution<Vec<usize>>;
+pub type Solution = two_stage::Solution<Vec<usize>>;
 
 /// The objective of the first stage of `solution`, with its worst case computed anew, which is NP-hard.
 ///

@@ -1,7 +1,7 @@
 //! Which steps make up each method.
 
 use robnet_core::{Error, Monitor, Outcome, SolveMethod, check};
-use robnet_nominal::recourse::{Solver, Stages};
+use robnet_nominal::two_stage::{Solver, Stages};
 
 use crate::{Instance, Method, Options, Solution, approximation, bounds};
 

@@ -1,7 +1,7 @@
 //! First stages that are best for one scenario, and the ratios proved for them (Hradovich, section 2.4).
 
 use robnet_core::{Error, Status};
-use robnet_nominal::recourse::{Plan, Solver};
+use robnet_nominal::two_stage::{Plan, Solver};
 use robnet_nominal::uncertainty::Scenario;
 
 use crate::Instance;

@@ -6,7 +6,7 @@ use robnet_core::network::{EdgeRecord, Network, NodeRecord};
 use robnet_core::random::{Random, seeded};
 use robnet_core::{Error, check};
 use robnet_nominal::generate::{budget, connected_graph, uniform_costs};
-use robnet_nominal::recourse::{Costs, Recovery};
+use robnet_nominal::two_stage::{Costs, Recovery};
 use serde::{Deserialize, Serialize};
 
 use crate::Instance;

@@ -8,7 +8,7 @@ use robnet_core::network::{EdgeRecord, IndexedGraph, Network};
 use robnet_core::petgraph::graph::{EdgeIndex, IndexType, UnGraph};
 use robnet_core::{Error, NodeId, Sense, check};
 use robnet_nominal::matroid::{Bases, Matroid};
-use robnet_nominal::recourse::{Costs, Problem, Recovery};
+use robnet_nominal::two_stage::{Costs, Problem, Recovery};
 use robnet_nominal::uncertainty::Uncertainty;
 use robnet_nominal::{FeasibleSet, Roster};
 use schemars::JsonSchema;

@@ -50,7 +50,7 @@ pub use robnet_core::{
 };
 pub use robnet_nominal::Roster;
 pub use robnet_nominal::matroid::Matroid;
-pub use robnet_nominal::recourse::{Certificate, Contingency, Costs, Increase};
+pub use robnet_nominal::two_stage::{Certificate, Contingency, Costs, Increase};
 pub use robnet_nominal::uncertainty::Uncertainty;
 pub use solution::{Solution, evaluate, verify};
 pub use solve::solve;

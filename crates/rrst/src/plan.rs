@@ -1,7 +1,7 @@
 //! A first stage of the user's own: what it costs at worst, and in futures that it was not made for.
 
 use robnet_core::{Error, Futures, Monitor, Outcome, RunOptions};
-use robnet_nominal::recourse::{FirstStage, Solver};
+use robnet_nominal::two_stage::{FirstStage, Solver};
 
 use crate::{Instance, Solution};
 

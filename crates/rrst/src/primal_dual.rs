@@ -6,7 +6,7 @@
 use itertools::Itertools;
 use robnet_core::{Monitor, Outcome, Sense, Statistics};
 use robnet_nominal::matroid::{Bases, Exchanges, FixedPoint, Swap};
-use robnet_nominal::recourse::{Certificate, Plan};
+use robnet_nominal::two_stage::{Certificate, Plan};
 use robnet_nominal::{indicator, members};
 
 use crate::Instance;

@@ -8,7 +8,7 @@ use robnet_core::engine::{Lp, LpStatus};
 use robnet_core::tolerance::lp::INTEGRALITY;
 use robnet_core::{Error, Monitor, Outcome, Sense, Statistics};
 use robnet_nominal::lp::solve_with_cuts;
-use robnet_nominal::recourse::{Plan, Stages};
+use robnet_nominal::two_stage::{Plan, Stages};
 
 use crate::{Instance, Method};
 

@@ -3,12 +3,12 @@
 use itertools::{Itertools, izip};
 use robnet_core::tolerance::{STATED, Sum};
 use robnet_core::{Error, Monitor};
-use robnet_nominal::recourse::{self, Certificate, Solver};
+use robnet_nominal::two_stage::{self, Certificate, Solver};
 
 use crate::Instance;
 
 /// The two bases as ascending element indices, the worst case, and what each stage costs.
-pub type Solution = recourse::Solution<Vec<usize>>;
+pub type Solution = two_stage::Solution<Vec<usize>>;
 
 /// The objective of the first stage of `solution`, with its worst case computed anew.
 ///

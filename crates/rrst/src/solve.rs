@@ -1,7 +1,7 @@
 //! Which steps make up each method.
 
 use robnet_core::{Error, Monitor, Outcome, SolveMethod};
-use robnet_nominal::recourse::Solver;
+use robnet_nominal::two_stage::Solver;
 use robnet_nominal::uncertainty::Uncertainty;
 
 use crate::{Instance, Method, Options, Solution, approximation, primal_dual};
@@ -77,7 +77,7 @@ fn search(instance: &Instance, solver: &mut Solver, method: Method, monitor: &Mo
     match instance.uncertainty() {
         #[cfg(feature = "lp")]
         Uncertainty::Amount(_) if method != Method::ScenarioGeneration => {
-            solver.branch_and_cut(&robnet_nominal::recourse::Stages::relaxed_recovery)
+            solver.branch_and_cut(&robnet_nominal::two_stage::Stages::relaxed_recovery)
         }
         #[cfg(feature = "lp")]
         _ if !branches => solver.generate_scenarios(),

@@ -2,6 +2,6 @@
 
 mod file;
 mod matroid;
-mod recourse;
 mod sets;
 mod tiny;
+mod two_stage;

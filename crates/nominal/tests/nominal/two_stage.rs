@@ -6,7 +6,7 @@ use robnet_core::engine::{Lp, Model, Row};
 use robnet_core::random::{Random, seeded};
 use robnet_core::{Error, Monitor, Outcome, RunOptions, Status};
 use robnet_nominal::generate::uniform_costs;
-use robnet_nominal::recourse::{Costs, Distance, Plan, Problem, Recovery, Solution, Solver, Stages};
+use robnet_nominal::two_stage::{Costs, Distance, Plan, Problem, Recovery, Solution, Solver, Stages};
 use robnet_nominal::uncertainty::{CostSet, Uncertainty};
 use robnet_nominal::{Assignments, Constraint, FeasibleSet, Knapsack, Relation};
 

@@ -1,4 +1,4 @@
-//! Choose now, repair after the costs are known.
+//! The two-stage robust solver: choose now, repair after the costs are known.
 //!
 //! We choose `x` from a feasible set at the first-stage costs. An adversary picks the second-stage costs `s`
 //! from a [`CostSet`](crate::uncertainty::CostSet). We then choose `y` from the same set, near `x`, and pay `s·y`:
