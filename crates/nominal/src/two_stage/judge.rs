@@ -1,5 +1,7 @@
 //! Branch-and-cut over first stages, in a model that may underrate them.
 
+use std::sync::mpsc::{self, Receiver, Sender};
+
 use itertools::Itertools;
 use robnet_core::engine::{self, Context, Row, Search, Separator, Settings, Var};
 use robnet_core::incumbent::pruning_level;
@@ -29,6 +31,11 @@ pub struct Relaxed {
 pub(super) trait Judge {
     /// Only points below this are of interest.
     fn target(&self) -> f64;
+
+    /// Whether it excludes every first stage that it sees, so that other threads need not wait for its word.
+    fn excludes_all(&self) -> bool {
+        false
+    }
 
     /// Elements that cost more than this are of no interest.
     fn ceiling(&self) -> f64 {
@@ -88,13 +95,17 @@ impl Judge for Exact<'_, '_> {
         self.solver.target()
     }
 
+    fn excludes_all(&self) -> bool {
+        true
+    }
+
     fn ceiling(&self) -> f64 {
         self.solver.ceiling()
     }
 
     fn visit(&mut self, initial: &Plan, value: f64, _: f64) -> Result<bool, Error> {
         if self.solver.problem.first_set().check(&initial.elements()).is_ok() {
-            let lower = self.evaluate(initial, value)?;
+            let lower = if self.solver.monitor.should_stop() { value } else { self.evaluate(initial, value)? };
             self.excluded = self.excluded.min(if self.solver.monitor.should_stop() { lower.max(value) } else { lower });
         }
         Ok(true)
@@ -185,8 +196,14 @@ pub(super) fn search_judged(
     // These LPs are so degenerate that strong branching costs more than it saves.
     (settings.cutoff, settings.reliability) = (judge.target(), 0);
     let search = Search::new(&stages.model, &settings).cuts(cuts.drain(..));
-    let mut judged = Judged { stages, kept, judge, duals: Vec::new(), iterations: 0 };
-    let report = search.run(&mut judged, &monitor.for_subproblem())?;
+    let (sender, met) = mpsc::channel();
+    let mut judged = Judged { stages, kept, judge, duals: Vec::new(), iterations: 0, met };
+    let report = if judged.judge.excludes_all() {
+        search.run_parallel(&mut judged, |_| Scout { stages, met: sender.clone() }, &monitor.for_subproblem())?
+    } else {
+        search.run(&mut judged, &monitor.for_subproblem())?
+    };
+    judged.judge_met()?;
     let duals = judged.duals;
     let count = |name| report.outcome.statistics.get(name).unwrap_or(0.0) as u64;
     ["nodes", "lp_iterations", "cuts"].into_iter().for_each(|name| judge.statistics().count(name, count(name)));
@@ -213,15 +230,61 @@ struct Judged<'s, 'a, 'j> {
     duals: Vec<(Row, f64)>,
     /// The simplex iterations at the judge's last turn.
     iterations: u64,
+    /// The first stages that other threads have met and excluded, with their values in the model.
+    met: Receiver<(Plan, f64)>,
+}
+
+/// The row that excludes the integral first stage of `context` alone.
+fn exclude(stages: &Stages, context: &mut Context<()>) {
+    let differences = stages.first().iter().map(|&var| (var, 1.0 - 2.0 * context[var])).collect_vec();
+    let size = differences.iter().filter(|term| term.1 < 0.0).count();
+    context.add(Row::at_least(differences, 1.0 - size as f64));
+}
+
+/// Searches on a further thread, and leaves the first stages that it meets to the judge.
+struct Scout<'s, 'a> {
+    stages: &'s Stages<'a>,
+    met: Sender<(Plan, f64)>,
+}
+
+impl Scout<'_, '_> {
+    fn pass_on(&mut self, context: &mut Context<()>) -> Result<(), Error> {
+        if context.is_integral()
+            && self.met.send((self.stages.first_plan(context.point()), context.lp().objective())).is_ok()
+        {
+            exclude(self.stages, context);
+        }
+        Ok(())
+    }
+}
+
+impl engine::Problem for Scout<'_, '_> {
+    type Solution = ();
+
+    fn separators(&self) -> Vec<Separator<Self>> {
+        vec![
+            Separator::required("feasible_set", |this: &mut Self, context| {
+                separate_all(&this.stages.formulations, context)
+            }),
+            Separator::required("evaluation", Self::pass_on).deferred(),
+        ]
+    }
+
+    fn solution(&mut self, _: &[f64]) -> Result<Option<((), f64)>, Error> {
+        Ok(None)
+    }
 }
 
 impl Judged<'_, '_, '_> {
+    fn judge_met(&mut self) -> Result<(), Error> {
+        self.met.try_iter().try_for_each(|(initial, value)| self.judge.visit(&initial, value, 0.0).map(drop))
+    }
+
     fn judge_point(&mut self, context: &mut Context<()>) -> Result<(), Error> {
         if context.is_integral() {
-            let (vars, initial) = (self.stages.first(), self.stages.first_plan(context.point()));
+            let initial = self.stages.first_plan(context.point());
             if self.judge.visit(&initial, context.lp().objective(), self.kept.iter().map(|&var| context[var]).sum())? {
-                let differences = vars.iter().map(|&var| (var, 1.0 - 2.0 * context[var])).collect_vec();
-                context.add(Row::at_least(differences, 1.0 - initial.size()));
+                exclude(self.stages, context);
             }
             context.propose((), self.judge.target());
         }
@@ -246,6 +309,7 @@ impl engine::Problem for Judged<'_, '_, '_> {
             let priced = context.lp().rows().iter().zip(context.lp().duals()).filter(|(_, dual)| **dual != 0.0);
             self.duals = priced.map(|(row, &dual)| (row.clone(), dual)).collect();
         }
+        self.judge_met()?;
         let iterations = context.lp().iterations();
         self.judge.take_turn(iterations - std::mem::replace(&mut self.iterations, iterations))?;
         context.propose((), self.judge.target());

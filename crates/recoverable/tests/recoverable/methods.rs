@@ -174,6 +174,21 @@ fn every_method_matches_enumeration_and_the_bounds_are_ordered() {
 }
 
 #[test]
+fn two_threads_find_the_optimum_of_one() {
+    let (mut class, mut nodes) = (recoverable::generate::Assignment::default(), 0.0);
+    for (seed, count) in iproduct!(0..3, [0, 2]) {
+        (class.size, class.budget_count) = (if count > 0 { 5 } else { 8 }, count);
+        let (instance, mut options) = (class.generate(seed).unwrap(), Options::default());
+        (options.run.threads, options.reductions) = (2, false);
+        let outcome = recoverable::solve(&instance, &options).unwrap();
+        assert_eq!(outcome.status, Status::Optimal);
+        assert_relative_eq!(outcome.objective.unwrap(), bound(&instance, Method::Auto).unwrap(), max_relative = 1e-9);
+        nodes += outcome.statistics.get("nodes").unwrap();
+    }
+    assert!(nodes > 300.0, "{nodes}");
+}
+
+#[test]
 fn a_core_of_cheap_columns_changes_no_optimum() {
     let mut class = recoverable::generate::Assignment::default();
     (class.size, class.budget_share) = (16, 0.0);

@@ -94,7 +94,7 @@ impl<'a, S> Search<'a, S> {
     /// Like [`run`](Self::run), on all threads of `monitor`. After the root each further thread gets a `copy` of
     /// `problem`, which alone is told of [improvements](Problem::improved).
     ///
-    /// With one thread, a node limit or an [outer](super::Separator::outer) separator this is `run`. Otherwise runs
+    /// With one thread or an [outer](super::Separator::outer) separator this is `run`. Otherwise runs
     /// may differ in their work, and in which of several optima they find.
     pub fn run_parallel<P: Problem<Solution = S>, Q: Problem<Solution = S> + Send>(
         self,

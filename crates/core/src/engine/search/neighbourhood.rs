@@ -53,7 +53,7 @@ impl<P: Problem> Run<'_, P> {
         let (nodes, iterations, before) =
             (self.counters.nodes, self.relaxation.lp.iterations(), self.incumbent.cutoff());
         let mut tree = Tree::new(self.tree.bound(), changes, self.settings.node_memory);
-        let mut continues = false;
+        let (node_limit, mut continues) = (std::mem::replace(&mut self.node_limit, u64::MAX), false);
         while self.counters.nodes < nodes + NODES
             && let Some(mut node) = tree.take_deepest(f64::INFINITY)
         {
@@ -67,6 +67,7 @@ impl<P: Problem> Run<'_, P> {
                 Fate::Interrupted | Fate::Unbounded => break,
             }
         }
+        self.node_limit = node_limit;
         let spent = std::mem::replace(&mut self.counters.nodes, nodes) - nodes;
         self.counters.neighbourhood_nodes += spent;
         let state = &mut self.neighbourhoods;

@@ -271,7 +271,7 @@ impl<P: Problem> Run<'_, P> {
         if !finding.cuts.is_empty() || self.domain.excludes(self.relaxation.lp.values()) {
             return Ok(Step::Add(finding.cuts));
         }
-        Ok(Step::End(if self.counters.nodes >= self.settings.node_limit {
+        Ok(Step::End(if self.counters.nodes >= self.node_limit {
             Fate::Interrupted
         } else {
             Fate::Split(self.split_fractional()?)

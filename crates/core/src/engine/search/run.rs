@@ -72,6 +72,8 @@ pub(super) struct Run<'a, P: Problem> {
     pub floor: Bound,
     pub start_points: Vec<Vec<f64>>,
     pub neighbourhoods: Neighbourhoods,
+    /// This thread's part of the limit in the settings.
+    pub node_limit: u64,
     pub restarts_left: u32,
     /// The integer variables that were open after the root.
     pub open_at_root: usize,
@@ -116,6 +118,7 @@ impl<'a, P: Problem> Run<'a, P> {
             floor,
             start_points,
             neighbourhoods: Neighbourhoods::default(),
+            node_limit: settings.node_limit,
             restarts_left: settings.restarts,
             open_at_root: 0,
             board: None,
@@ -203,10 +206,7 @@ impl<'a, P: Problem> Run<'a, P> {
             if self.incumbent.prunes(node.bound) {
                 continue;
             }
-            if self.is_satisfied(node.bound)
-                || self.monitor.should_stop()
-                || self.counters.nodes >= self.settings.node_limit
-            {
+            if self.is_satisfied(node.bound) || self.monitor.should_stop() || self.counters.nodes >= self.node_limit {
                 self.tree.put_back(node);
                 return Ok(Ending::Stopped);
             }

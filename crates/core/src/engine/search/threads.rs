@@ -10,6 +10,8 @@ use crate::{Error, Statistics};
 
 /// A search that ends within this many nodes stays on one thread.
 const LEAST_NODES: u64 = 3;
+/// So does one that may not take this many.
+const LEAST_NODE_LIMIT: u64 = 30;
 
 /// Where the threads leave their solutions for each other.
 pub(super) trait Board<S> {
@@ -59,7 +61,7 @@ impl<'a, P: Problem<Solution: Clone + Send>> Run<'a, P> {
         best: &'a Best<P::Solution>,
         copy: impl Fn(&P) -> Q,
     ) -> Result<Option<Report<P::Solution>>, Error> {
-        if self.monitor.threads() == 1 || self.master_points.is_some() || self.settings.node_limit < u64::MAX {
+        if self.monitor.threads() == 1 || self.master_points.is_some() || self.node_limit < LEAST_NODE_LIMIT {
             return self.finish();
         }
         self.board = Some(best);
@@ -79,7 +81,8 @@ impl<'a, P: Problem<Solution: Clone + Send>> Run<'a, P> {
         copy: impl Fn(&P) -> Q,
     ) -> Result<(), Error> {
         let Self { model, settings, monitor, floor, .. } = *self;
-        self.restarts_left = 0;
+        let node_limit = (self.node_limit - self.counters.nodes) / monitor.threads() as u64;
+        (self.node_limit, self.restarts_left) = (self.counters.nodes + node_limit, 0);
         let (own, others) = std::thread::scope(|scope| {
             let spawn = |seat: usize| {
                 let (mut problem, tree, domain) = (copy(self.problem), self.tree.shared(), self.domain.fork(model));
@@ -95,6 +98,7 @@ impl<'a, P: Problem<Solution: Clone + Send>> Run<'a, P> {
                         root,
                         neighbourhoods,
                         floor,
+                        node_limit,
                         restarts_left: 0,
                         is_leader: false,
                         ..fresh
