@@ -12,20 +12,20 @@ fn ratio(above: f64, below: f64) -> Option<f64> {
     Some(if above == below { 1.0 } else { above / below }).filter(|ratio| ratio.is_finite() && *ratio >= 0.0)
 }
 
-/// Offers the pairs that are best for the raised and for the nominal costs, and takes the bound of the levelled scenario.
-/// Returns their first stages, each with an upper bound and the better first, and that bound.
+/// Offers the pairs that are best for the raised and for the nominal costs. Returns their first stages, each with
+/// an upper bound, the better first.
 pub(crate) fn offer_pairs(
     instance: &Instance,
     solver: &mut Solver,
     options: &Options,
     monitor: &Monitor,
-) -> Result<(Vec<(f64, Plan)>, f64), Error> {
+) -> Result<Vec<(f64, Plan)>, Error> {
     let (problem, costs) = (&instance.problem, &instance.problem.costs);
     let raised = costs.costs(&Scenario::Increases(costs.deviations().to_vec()));
     let mut candidates = Vec::new();
     for (second, more) in [(&raised[..], 0.0), (costs.nominal(), instance.amount())] {
         if monitor.should_stop() {
-            return Ok((candidates, f64::NEG_INFINITY));
+            break;
         }
         let found = problem.cheapest_pair(second, options.reductions, monitor)?;
         solver.statistics().absorb(&found.statistics);
@@ -34,10 +34,8 @@ pub(crate) fn offer_pairs(
             solver.offer_pair(pair)?;
         }
     }
-    let lower = problem.cheapest_pair(&costs.costs(&levelled(costs, monitor)?), options.reductions, monitor)?;
-    solver.learn_from(&lower);
     candidates.sort_by(|a, b| a.0.total_cmp(&b.0));
-    Ok((candidates, lower.bound.unwrap_or(f64::NEG_INFINITY)))
+    Ok(candidates)
 }
 
 /// Evaluates the first stages that are best for the nominal and for the raised costs. Returns the ratio that the
@@ -48,10 +46,13 @@ pub(crate) fn solve(
     options: &Options,
     monitor: &Monitor,
 ) -> Result<Option<f64>, Error> {
-    let (candidates, lower) = offer_pairs(instance, solver, options, monitor)?;
+    let candidates = offer_pairs(instance, solver, options, monitor)?;
+    let (problem, costs) = (&instance.problem, &instance.problem.costs);
+    let lower = problem.cheapest_pair(&costs.costs(&levelled(costs, monitor)?), options.reductions, monitor)?;
+    solver.learn_from(&lower);
     solver.statistics().set("ratio_seconds", monitor.elapsed().as_secs_f64());
     candidates.iter().try_for_each(|(_, initial)| solver.consider(initial))?;
-    Ok(candidates.first().filter(|_| lower.is_finite()).and_then(|(upper, _)| ratio(*upper, lower)))
+    Ok(candidates.first().zip(lower.bound).and_then(|((upper, _), lower)| ratio(*upper, lower)))
 }
 
 /// Upper bounds on the best ratio that a scenario can prove for [`Method::Approx`], by the lemmas of Hradovich's

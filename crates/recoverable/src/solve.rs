@@ -3,6 +3,7 @@
 use robnet_core::{Error, Monitor, Outcome, SolveMethod, check};
 use robnet_nominal::two_stage::{Solver, Stages};
 
+use crate::scenario::levelled;
 use crate::{Instance, Method, Options, Solution, approximation, bounds};
 
 /// With fewer items the exact search has a good solution as soon as the approximation.
@@ -29,8 +30,12 @@ pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome<Solution>
         Method::Auto | Method::BranchAndCut if instance.uncertainty().is_polytope() => {
             if instance.costs().len() >= LEAST_FOR_APPROXIMATION {
                 solver.start_with_bound()?;
-                let (candidates, _) = approximation::offer_pairs(instance, &mut solver, options, &monitor)?;
-                candidates.first().map_or(Ok(()), |(_, initial)| solver.glance_at(initial))?;
+                for (_, initial) in approximation::offer_pairs(instance, &mut solver, options, &monitor)? {
+                    solver.glance_at(&initial)?;
+                }
+                if !monitor.should_stop() {
+                    solver.anticipate(&levelled(&instance.problem.costs, &monitor)?)?;
+                }
             }
             solver.branch_and_cut(&Stages::relaxed_recovery)?;
         }

@@ -133,7 +133,7 @@ impl<'a> Solver<'a> {
     }
 
     /// Only a first stage below this is worth finding.
-    pub(super) fn target(&self) -> f64 {
+    pub fn target(&self) -> f64 {
         within_gap(self.objective(), self.monitor)
     }
 
@@ -303,10 +303,10 @@ impl<'a> Solver<'a> {
         Ok(())
     }
 
-    /// The same with little effort, which may leave only an upper bound.
+    /// The same with little effort, which may leave only an upper bound, and with none after a stop.
     pub fn glance_at(&mut self, initial: &Plan) -> Result<(), Error> {
         let effort = std::mem::replace(&mut self.effort, LEAST_EFFORT);
-        let considered = self.consider(initial);
+        let considered = if self.monitor.should_stop() { Ok(()) } else { self.consider(initial) };
         self.effort = effort;
         considered
     }
