@@ -31,7 +31,17 @@ pub(crate) struct Labels<'a> {
     /// The nodes in topological order, if dropped edges count.
     order: Option<Vec<usize>>,
     distance: Distance,
-    limit: f64,
+    pub limit: f64,
+}
+
+/// The cost of each edge in a scenario, and the least that is left from each node.
+pub(crate) struct Priced {
+    pub costs: Vec<f64>,
+    rest: Vec<f64>,
+}
+
+pub(crate) struct Stopped {
+    bound: f64,
 }
 
 /// A path from the source.
@@ -57,7 +67,7 @@ impl<'a> Labels<'a> {
     }
 
     /// For each node, the least that `length` adds up to on the way to the target.
-    pub fn to_target(&self, length: impl Fn(usize) -> f64) -> Vec<f64> {
+    fn to_target(&self, length: impl Fn(usize) -> f64) -> Vec<f64> {
         let Some(order) = &self.order else {
             let mut search = ShortestPaths::default();
             search.run(&self.backward, [self.paths.target()], length);
@@ -88,23 +98,39 @@ impl<'a> Labels<'a> {
         self.distance.weights()[0] * initial.entries().len() as f64 + changes <= self.limit
     }
 
-    fn reply(&self, initial: &Plan, costs: &[f64], monitor: &Monitor) -> Reply {
-        let (kept, least_cost) = (indicator(costs.len(), &initial.elements()), self.to_target(|edge| costs[edge]));
-        self.guided_reply(initial, (&kept, &self.least_changes(&kept)), (costs, &least_cost), f64::INFINITY, monitor)
+    pub fn priced(&self, costs: Vec<f64>) -> Priced {
+        Priced { rest: self.to_target(|edge| costs[edge]), costs }
     }
 
-    /// The best reply if it costs less than `ceiling`, and else `initial`. The marks of its edges and the costs
-    /// each come with the least that is left from every node.
+    fn reply(&self, initial: &Plan, costs: &[f64], monitor: &Monitor) -> Reply {
+        let (kept, priced) = (indicator(costs.len(), &initial.elements()), self.priced(costs.to_vec()));
+        self.guided_reply(initial, (&kept, &self.least_changes(&kept)), &priced, f64::INFINITY, monitor)
+    }
+
+    /// What [`search`](Self::search) finds, or else `fallback`.
     pub fn guided_reply(
         &self,
-        initial: &Plan,
-        (kept, least_changes): (&[bool], &[f64]),
-        (costs, least_cost): (&[f64], &[f64]),
+        fallback: &Plan,
+        kept: (&[bool], &[f64]),
+        priced: &Priced,
         ceiling: f64,
         monitor: &Monitor,
     ) -> Reply {
-        let most_cost = initial.cost(costs).min(ceiling);
+        match self.search(kept, priced, fallback.cost(&priced.costs).min(ceiling), monitor) {
+            Ok(found) => Reply::best(found.unwrap_or_else(|| fallback.clone()), &priced.costs),
+            Err(Stopped { bound }) => Reply::of(Outcome::unknown(bound), fallback, &priced.costs),
+        }
+    }
 
+    /// The best reply that costs less than `most_cost`, to a first stage with the `kept` edges. Those come with a
+    /// bound on the changes that are left from each node.
+    pub fn search(
+        &self,
+        (kept, least_changes): (&[bool], &[f64]),
+        Priced { costs, rest: least_cost }: &Priced,
+        most_cost: f64,
+        monitor: &Monitor,
+    ) -> Result<Option<Plan>, Stopped> {
         let source = self.paths.source();
         let mut labels = vec![Label { node: source as u32, edge: 0, before: 0, changes: 0.0, cost: 0.0 }];
         let mut queue = BinaryHeap::from([(Reverse(least_cost[source].to_bits()), 0)]);
@@ -115,10 +141,10 @@ impl<'a> Labels<'a> {
             let (node, changes, cost) = (labels[at].node as usize, labels[at].changes, labels[at].cost);
             if node == self.paths.target() {
                 let path = std::iter::successors(Some(at), |&at| Some(labels[at].before)).take_while(|&at| at != 0);
-                return Reply::best(Plan::of_elements(path.map(|at| labels[at].edge as usize)), costs);
+                return Ok(Some(Plan::of_elements(path.map(|at| labels[at].edge as usize))));
             }
             if popped.is_multiple_of(POLL_INTERVAL) && monitor.should_stop() {
-                return Reply::of(Outcome::unknown(f64::from_bits(estimate)), initial, costs);
+                return Err(Stopped { bound: f64::from_bits(estimate) });
             }
             if changes >= fewest[node] {
                 continue;
@@ -134,6 +160,6 @@ impl<'a> Labels<'a> {
                 }
             }
         }
-        Reply::best(initial.clone(), costs)
+        Ok(None)
     }
 }

@@ -24,6 +24,7 @@
 //! ```
 
 mod attack;
+mod detours;
 mod file;
 pub mod generate;
 mod instance;

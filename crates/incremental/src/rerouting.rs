@@ -14,7 +14,7 @@ use robnet_core::{Error, Monitor};
 use robnet_nominal::two_stage::{Plan, Problem, Solver};
 use robnet_nominal::{Paths, indicator};
 
-use crate::labels::Labels;
+use crate::labels::{Labels, Priced};
 
 /// The scenarios that are kept, the newest first.
 const SCENARIOS: usize = 20;
@@ -58,12 +58,6 @@ impl Route {
     }
 }
 
-struct Scenario {
-    costs: Vec<f64>,
-    /// The least cost from each node to the target.
-    rest: Vec<f64>,
-}
-
 /// A first stage with its best reply in each scenario, and what both cost.
 #[derive(Default)]
 struct State {
@@ -76,7 +70,7 @@ pub(crate) struct Rerouting<'a> {
     labels: Labels<'a>,
     random: Random,
     search: ShortestPaths,
-    scenarios: Vec<Scenario>,
+    scenarios: Vec<Priced>,
     state: State,
     /// The best value when the state was last set from the best path.
     known: f64,
@@ -105,7 +99,7 @@ impl<'a> Rerouting<'a> {
     pub fn improve(&mut self, solver: &mut Solver, iterations: u64, monitor: &Monitor) -> Result<(), Error> {
         let paths = self.labels.paths;
         let rate = if self.moves - self.last_success < PATIENCE { EAGER_RATE } else { WEARY_RATE };
-        for _ in 0..(rate * iterations as f64) as u64 {
+        for _ in 0..(rate * iterations as f64).ceil() as u64 {
             if solver.is_settled() || monitor.should_stop() {
                 break;
             }
@@ -133,7 +127,7 @@ impl<'a> Rerouting<'a> {
 
     fn add(&mut self, costs: Vec<f64>, monitor: &Monitor) {
         self.scenarios.truncate(SCENARIOS - 1);
-        self.scenarios.insert(0, Scenario { rest: self.labels.to_target(|edge| costs[edge]), costs });
+        self.scenarios.insert(0, self.labels.priced(costs));
         self.state = self.priced(self.state.route.clone(), monitor);
     }
 
@@ -163,8 +157,8 @@ impl<'a> Rerouting<'a> {
         let (paid, kept) =
             (initial.cost(&self.problem.initial_costs), indicator(self.problem.initial_costs.len(), &route.edges));
         let mut replies = Vec::with_capacity(self.scenarios.len());
-        for (at, Scenario { costs, rest }) in self.scenarios.iter().enumerate() {
-            let old = before.get(at).map(|(plan, _)| (plan, paid + plan.cost(costs)));
+        for (at, scenario) in self.scenarios.iter().enumerate() {
+            let old = before.get(at).map(|(plan, _)| (plan, paid + plan.cost(&scenario.costs)));
             let reply = match old
                 .filter(|&(plan, value)| self.miss(value) == 0.0 && self.labels.is_near(&kept, &initial, plan))
             {
@@ -172,7 +166,7 @@ impl<'a> Rerouting<'a> {
                 None => {
                     let guide = guide.get_or_insert_with(|| self.labels.least_changes(&kept));
                     let ceiling = self.known + most - paid;
-                    let reply = self.labels.guided_reply(&initial, (&kept, guide), (costs, rest), ceiling, monitor);
+                    let reply = self.labels.guided_reply(&initial, (&kept, guide), scenario, ceiling, monitor);
                     (reply.plan, paid + reply.value)
                 }
             };

@@ -8,7 +8,7 @@ use robnet_nominal::{Family, FeasibleSet};
 
 use crate::layers::{Layers, MOST_COPIES};
 use crate::rerouting::Rerouting;
-use crate::{Instance, Method, Options, Solution, Task, Uncertainty, attack, labels};
+use crate::{Instance, Method, Options, Solution, Task, Uncertainty, attack, detours, labels};
 
 /// Solves the instance's [`Task`].
 pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome<Solution>, Error> {
@@ -53,7 +53,10 @@ pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome<Solution>
         (Method::Lp, ..) => solver.solve_by_lp(&second_stage)?,
         (Method::Mip, ..) => solver.branch_and_cut(&second_stage)?,
         _ if options.method == Method::Auto && has_bases_and_count(problem) => solver.branch_on_attacks()?,
-        _ => solver.generate_scenarios()?,
+        _ => match rerouting.as_ref().filter(|_| options.method == Method::Auto && detours::fit(problem)) {
+            Some(rerouting) => detours::solve(problem, &mut solver, &mut rerouting.borrow_mut(), &monitor)?,
+            None => solver.generate_scenarios()?,
+        },
     }
     Ok(monitor.conclude(if instance.task() == Task::Adversarial {
         solver.finish_as_adversary()

@@ -71,6 +71,22 @@ fn every_cell_of_the_method_table_solves_the_known_cases() {
     }
 }
 
+#[test]
+fn branching_on_detours_agrees_with_scenario_generation_on_grids() {
+    let (mut class, mut nodes) = (incremental::generate::Uniform::default(), 0.0);
+    (class.size, class.grid) = (16, true);
+    for seed in 0..24 {
+        (class.count, class.recovery) = (1 + seed as usize % 3, 1.0 + (seed % 2) as f64);
+        let (instance, mut options) = (class.generate(seed).unwrap(), Options::default());
+        let branched = incremental::solve(&instance, &options).unwrap();
+        (options.method, options.reductions) = (Method::ScenarioGeneration, false);
+        let optimum = incremental::solve(&instance, &options).unwrap().objective;
+        assert_eq!((branched.objective, branched.bound), (optimum, optimum), "seed {seed}");
+        nodes += branched.statistics.get("nodes").unwrap_or(0.0);
+    }
+    assert!(nodes > 100.0, "{nodes}");
+}
+
 fn with_random_rules(instance: Instance, unit: f64, random: &mut Random) -> Instance {
     let first = instance.nominal().elements().iter().map(|_| f64::from(random.random_range(0..3)) * unit).collect_vec();
     let instance = instance.with_initial_costs(first).unwrap().with_recovery(random.random_range(0..4).into()).unwrap();
