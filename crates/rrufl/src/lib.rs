@@ -35,6 +35,7 @@ mod heuristic;
 mod instance;
 mod options;
 mod orlib;
+mod plain;
 mod plan;
 mod recovery;
 mod scenario;

@@ -4,7 +4,7 @@ use robnet_core::{Error, Monitor, Outcome, Sense, Status};
 
 use crate::data::Data;
 use crate::draft::Draft;
-use crate::{Instance, Method, Options, Solution, benders, compact, cutting, heuristic, plan};
+use crate::{Instance, Method, Options, Solution, benders, compact, cutting, heuristic, plain, plan};
 
 pub fn solve(instance: &Instance, options: &Options, monitor: &Monitor) -> Result<Outcome<Solution>, Error> {
     let start =
@@ -30,6 +30,9 @@ pub fn search(
     let method = options.method;
     let found = match method {
         _ if start.value == 0.0 => Outcome::optimal(start, 0.0),
+        Method::BranchAndCut if data.is_plain && options.reductions => {
+            plain::solve(data, start, monitor).or_else(|start| cutting::solve(data, start, true, monitor))?
+        }
         Method::BranchAndCut => cutting::solve(data, start, options.reductions, monitor)?,
         Method::Rounding if data.is_plain => cutting::solve_root(data, start, monitor)?,
         _ if method == Method::Compact || data.is_plain => {
