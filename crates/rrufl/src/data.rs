@@ -152,11 +152,28 @@ impl<'a> Data<'a> {
     }
 
     /// An early link is of no use if it costs at least what its absence can add to any recovery.
+    /// Where it is live, that is its own late price. Where it is not, that is nothing unless moving is cheaper.
     fn drop_dear_early_links(&mut self) {
+        let [mut most_saved, mut late] = [(); 2].map(|()| vec![0.0f64; self.links.len()]);
         for (links, appearances) in self.early_links.iter_mut().zip(&self.appearances) {
-            let ceilings = appearances.iter().map(|&(case, at)| self.cases[case].demands[at].ceiling[LATE]);
-            let most_saved = ceilings.fold(0.0, f64::max);
-            links.retain(|&link| self.links[link].data.cost < most_saved);
+            for (case, demand) in
+                appearances.iter().map(|&(case, at)| (&self.cases[case], &self.cases[case].demands[at]))
+            {
+                let ceiling = demand.ceiling[LATE];
+                let by_moving = demand
+                    .offers
+                    .iter()
+                    .map(|offer| offer.price[LATE] - offer.price[MOVED])
+                    .fold(0.0, f64::max)
+                    .min(ceiling);
+                links.iter().for_each(|&link| late[link] = ceiling);
+                demand.offers.iter().for_each(|offer| late[offer.link as usize] = offer.price[LATE].min(ceiling));
+                for &link in links.iter() {
+                    let saved = if case.live[link] { late[link] } else { by_moving };
+                    most_saved[link] = most_saved[link].max(saved);
+                }
+            }
+            links.retain(|&link| self.links[link].data.cost < most_saved[link]);
         }
     }
 

@@ -5,6 +5,7 @@ use robnet_core::engine::{Model, Row, Var};
 use crate::data::{Case, Data};
 use crate::draft::Draft;
 
+#[derive(Clone)]
 pub struct FirstStage {
     /// Whether each site is opened early; none where it cannot be.
     pub open: Vec<Option<Var>>,

@@ -1,5 +1,7 @@
 //! The master problem: the first stage, the late openings, and a variable for what each demand pays.
 
+use std::collections::HashMap;
+
 use itertools::Itertools;
 use rand::Rng;
 use robnet_core::engine::{Context, Model, Problem, Row, Separator, Var};
@@ -10,7 +12,7 @@ use robnet_core::{Error, Monitor};
 use super::Core;
 use super::lagrange::Relaxation;
 use super::transport::Transport;
-use crate::data::{Data, LATE, MOVED};
+use crate::data::{Case, Data, LATE, MOVED};
 use crate::draft::Draft;
 use crate::first_stage::{FirstStage, minimise_worst, term, value};
 use crate::heuristic::{flip_sites, settle};
@@ -18,6 +20,7 @@ use crate::heuristic::{flip_sites, settle};
 /// The most scenarios to get cuts in one round, the dearest first.
 const SCENARIOS_PER_ROUND: usize = 12;
 
+#[derive(Clone)]
 pub struct Master<'a> {
     data: &'a Data<'a>,
     core: &'a Core,
@@ -27,6 +30,8 @@ pub struct Master<'a> {
     late: Vec<Vec<Option<Var>>>,
     /// For each scenario and demand, what it pays.
     paid: Vec<Vec<Var>>,
+    /// For each scenario and demand, whether one of its early links is live; none if it has no such link.
+    kept: Vec<Vec<Option<Var>>>,
     worst: Option<Var>,
     /// Late sites for each scenario that did well lately. A scenario that they keep cheap enough needs no cuts.
     known_late: Vec<Vec<usize>>,
@@ -41,11 +46,42 @@ struct Pricing {
     demands: Vec<([f64; 2], f64)>,
 }
 
+/// Whether a scenario keeps a customer's early link splits the search far more evenly than one link does.
+fn kept_links(model: &mut Model, data: &Data, stage: &FirstStage) -> Vec<Vec<Option<Var>>> {
+    let mut sums = HashMap::new();
+    let mut kept = |case: &Case, customer: usize| {
+        let choices = &stage.choices[customer];
+        let live = choices.iter().filter(|(link, _)| case.live[*link]).map(|&(_, var)| var).collect_vec();
+        match live.len() {
+            0 | 1 => live.first().copied().inspect(|&var| model.set_priority(var, 1)),
+            all if all == choices.len() => stage.allocated[customer],
+            _ => Some(*sums.entry(live).or_insert_with_key(|live: &Vec<Var>| {
+                let sum = model.binary(0.0);
+                model.set_priority(sum, 1);
+                model.add_row(Row::equal(live.iter().map(|&var| (var, 1.0)).chain([(sum, -1.0)]), 0.0));
+                sum
+            })),
+        }
+    };
+    data.cases.iter().map(|case| case.demands.iter().map(|demand| kept(case, demand.customer)).collect()).collect()
+}
+
 impl<'a> Master<'a> {
-    pub fn new(data: &'a Data, core: &'a Core, start: &Draft, monitor: &'a Monitor) -> (Model, Self) {
+    /// With a wide gap, sites are no better to branch on than the sums of links.
+    pub fn new(
+        data: &'a Data,
+        core: &'a Core,
+        start: &Draft,
+        has_wide_gap: bool,
+        monitor: &'a Monitor,
+    ) -> (Model, Self) {
         let mut model = Model::new();
         let stage = FirstStage::new(&mut model, data, |site| core.early_states[site][1], &core.early_links);
         stage.branch_on_sums(&mut model);
+        if has_wide_gap {
+            stage.open.iter().flatten().for_each(|&var| model.set_priority(var, 1));
+        }
+        let kept = kept_links(&mut model, data, &stage);
         for (var, _) in stage.open.iter().zip(&core.early_states).filter(|(_, states)| !states[0]) {
             var.iter().for_each(|&var| model.set_bounds(var, 1.0, 1.0));
         }
@@ -69,7 +105,7 @@ impl<'a> Master<'a> {
         }
         let worst = minimise_worst(&mut model, costs);
         let (known_late, transport, random) = (start.late.clone(), Transport::default(), seeded(monitor.seed()));
-        (model, Self { data, core, monitor, stage, late, paid, worst, known_late, transport, random })
+        (model, Self { data, core, monitor, stage, late, paid, kept, worst, known_late, transport, random })
     }
 
     /// The cuts at the prices of the relaxation, which together give its bound.
@@ -87,7 +123,9 @@ impl<'a> Master<'a> {
         let demand = &case.demands[at];
         let mut terms = vec![(self.paid[index][at], 1.0)];
         terms.extend(term(stage.allocated[demand.customer], prices[LATE]));
-        terms.extend(stage.stranded(case, demand.customer, -prices[MOVED]));
+        terms.extend(
+            term(stage.allocated[demand.customer], -prices[MOVED]).chain(term(self.kept[index][at], prices[MOVED])),
+        );
         for offer in demand.offers_below(prices) {
             let (site, saving) = (offer.site as usize, offer.saving(prices));
             terms.extend(term(stage.open[site], saving).chain(term(self.late[index][site], saving)));

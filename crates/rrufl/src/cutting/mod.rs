@@ -22,6 +22,9 @@ const ITERATIONS: usize = 1200;
 /// The iterations between two roundings.
 const BATCH: usize = 60;
 
+/// Beyond this gap of the relaxation the search needs many nodes, and makes them cheap.
+const WIDE_GAP: f64 = 0.015;
+
 /// The choices that a plan better than the incumbent may make.
 struct Core {
     /// For each site, whether it may be closed and whether it may be open in the first stage.
@@ -109,9 +112,13 @@ fn search(
     mut settings: Settings,
     monitor: &Monitor,
 ) -> Result<Outcome<Draft>, Error> {
-    let (model, mut master) = Master::new(data, core, &start, monitor);
+    let has_wide_gap = relaxation.is_some_and(|it| !data.is_plain && it.bound < (1.0 - WIDE_GAP) * start.value);
+    let (model, mut master) = Master::new(data, core, &start, has_wide_gap, monitor);
     settings.objective_step = data.objective_step();
     settings.cuts_per_round = 5000;
+    if has_wide_gap {
+        (settings.node_rounds, settings.reliability, settings.cut_age) = (1, 2, 2);
+    }
     let cuts = relaxation.map(|relaxation| master.seed_cuts(relaxation)).unwrap_or_default();
-    Ok(start.search(&model, &settings).cuts(cuts).run(&mut master, monitor)?.outcome)
+    Ok(start.search(&model, &settings).cuts(cuts).run_parallel(&mut master, Master::clone, monitor)?.outcome)
 }

@@ -6,13 +6,14 @@ use crate::data::{LATE, MOVED};
 /// gives sparser cuts.
 const SLACK: f64 = robnet_core::tolerance::ROW_SLACK;
 
+#[derive(Clone)]
 struct Outlet {
     price: [f64; 2],
     room: f64,
     flow: [f64; 2],
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Transport {
     outlets: Vec<Outlet>,
 }
