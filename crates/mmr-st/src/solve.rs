@@ -74,7 +74,12 @@ fn by_pieces(
             Ok(())
         })?;
         log::info!("searching the {} pieces that the Lagrangian bound worked on", cores.len());
-        results.improve_each(cores, |_, core, best, monitor| {
+        let mut smaller = Vec::new();
+        results.improve_each(cores, |at, core, best, monitor| {
+            smaller.push((at, polymatroid::shrink_further(core, best, options.reductions, monitor, statistics)));
+            Ok(())
+        })?;
+        results.improve_each(smaller, |_, core, best, monitor| {
             if options.equal_interval_search && equal_intervals::applies(&core.piece) {
                 equal_intervals::search(&core.piece, best, monitor, statistics);
                 return Ok(());
@@ -144,7 +149,7 @@ impl Results<'_> {
     fn monitor_beside(&self, at: usize, regret: f64, bound: f64) -> Result<Monitor, Error> {
         let mut run: RunOptions = self.options.run.clone();
         run.time_limit = self.monitor.remaining();
-        run.threads = 1;
+
         let (whole, before) = (self.monitor.clone(), self.by_piece[at].regret());
         let known = self.by_piece[at].bound;
         let is_open = known < before;

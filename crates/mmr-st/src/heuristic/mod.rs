@@ -1,7 +1,9 @@
 //! Trees without a proof.
 
+mod annealing;
 mod tabu;
 
+pub use annealing::anneal;
 pub use tabu::tabu_search;
 
 use crate::Method;

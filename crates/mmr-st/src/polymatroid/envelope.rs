@@ -20,6 +20,7 @@ struct Link {
     cost: f64,
 }
 
+#[derive(Clone)]
 pub struct Envelope {
     /// The minimum tree of the highest scenario. The root is its own parent, at no cost that could matter.
     highest: Vec<Link>,

@@ -12,10 +12,21 @@ use crate::best::Best;
 use crate::piece::Piece;
 use crate::trees::{RootedTree, ascending, bypassed};
 
-const MOST_ROUNDS: usize = 300;
-/// The play ends when this many rounds have closed less than `LEAST_PROGRESS` of the gap.
-const PATIENCE: usize = 20;
-const LEAST_PROGRESS: f64 = 0.2;
+/// How long the play goes on.
+#[derive(Clone, Copy)]
+struct Pace {
+    rounds: usize,
+    /// It ends when this many rounds have closed less than the share `progress` of the gap.
+    patience: usize,
+    progress: f64,
+}
+
+const QUICK: Pace = Pace { rounds: 300, patience: 20, progress: 0.2 };
+const THOROUGH: Pace = Pace { rounds: 20_000, patience: 500, progress: 0.002 };
+
+/// A core with this many open edges, and at most this many for each node, has many local gaps and slow LPs.
+const MANY_EDGES: usize = 500;
+const SPARSE: usize = 4;
 
 /// What is left of a piece for the search.
 pub struct Core {
@@ -63,6 +74,35 @@ impl Core {
 
 /// Improves `best`, and if `may_fix` rules out edges that no better tree has.
 pub fn shrink(piece: Piece, best: &mut Best, may_fix: bool, monitor: &Monitor, statistics: &mut Statistics) -> Core {
+    play(piece, QUICK, best, may_fix, monitor, statistics)
+}
+
+/// For a large sparse `core`, anneals the tree and plays for much longer.
+pub fn shrink_further(
+    core: Core,
+    best: &mut Best,
+    may_fix: bool,
+    monitor: &Monitor,
+    statistics: &mut Statistics,
+) -> Core {
+    let piece = &core.piece;
+    if piece.choosable - core.forced.len() < MANY_EDGES || piece.edge_count() > SPARSE * piece.node_count {
+        return core;
+    }
+    log::info!("annealing a piece of {} edges", piece.choosable);
+    crate::heuristic::anneal(piece, piece.cheapest_choice(|edge| core.price(edge)), best, monitor);
+    let pace = Pace { rounds: THOROUGH.rounds.min(2 * piece.choosable), ..THOROUGH };
+    play(core.piece, pace, best, may_fix, monitor, statistics)
+}
+
+fn play(
+    piece: Piece,
+    pace: Pace,
+    best: &mut Best,
+    may_fix: bool,
+    monitor: &Monitor,
+    statistics: &mut Statistics,
+) -> Core {
     let (zero, least_weight) = piece.baseline();
     let mut envelope = Envelope::new(&piece);
     let mut core =
@@ -86,8 +126,8 @@ pub fn shrink(piece: Piece, best: &mut Best, may_fix: bool, monitor: &Monitor, s
         best.raise_bound(bound);
         gaps.push(best.regret() - best.bound);
 
-        let earlier = gaps.len().checked_sub(PATIENCE + 1).map_or(f64::INFINITY, |round| gaps[round]);
-        let is_last = gaps.len() == MOST_ROUNDS || best.regret() - best.bound > (1.0 - LEAST_PROGRESS) * earlier;
+        let earlier = gaps.len().checked_sub(pace.patience + 1).map_or(f64::INFINITY, |round| gaps[round]);
+        let is_last = gaps.len() == pace.rounds || best.regret() - best.bound > (1.0 - pace.progress) * earlier;
         let slack = best.incumbent.cutoff() - bound;
         if may_fix && slack >= 0.0 && (is_last || gaps.len() % 4 == 1) {
             if core.rule_out(&tree, slack) {

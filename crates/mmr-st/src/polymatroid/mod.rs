@@ -13,7 +13,7 @@ use robnet_core::graph::{UnionFind, greedy_forest};
 use robnet_core::{Error, Monitor, Statistics};
 
 use envelope::Envelope;
-pub use lagrangian::{Core, shrink};
+pub use lagrangian::{Core, shrink, shrink_further};
 use subtours::{Subtours, subtour_row};
 
 use crate::best::{Best, Tree};
@@ -29,6 +29,7 @@ const SEED_TERMS: usize = 50;
 const MOST_SEEDS: usize = 2000;
 
 /// The levels of cost from `floor` to `ceiling`.
+#[derive(Clone)]
 struct Band {
     floor: f64,
     ceiling: f64,
@@ -41,6 +42,7 @@ fn drops_between(floor: f64, ceiling: f64, piece: &Piece, heights: &[f64]) -> im
     piece.lower.iter().zip(heights).map(move |(lower, height)| (height.min(ceiling) - lower.max(floor)).max(0.0))
 }
 
+#[derive(Clone)]
 struct Polymatroid<'a> {
     piece: &'a Piece,
     monitor: &'a Monitor,
@@ -88,7 +90,7 @@ pub fn search(
     settings.in_out = IN_OUT;
     let search =
         Search::new(&model, &settings).start(best.tree().to_vec(), best.regret()).cuts(seeds).core_point(start);
-    best.absorb(search.run(&mut problem, monitor)?.outcome, statistics);
+    best.absorb(search.run_parallel(&mut problem, Polymatroid::clone, monitor)?.outcome, statistics);
     Ok(())
 }
 

@@ -9,7 +9,7 @@ use crate::piece::Piece;
 use crate::trees::subgraph;
 
 /// Values this close to 0 or 1 count as that, and a set must hold this much too much.
-const TOLERANCE: f64 = 1e-6;
+const TOLERANCE: f64 = robnet_core::tolerance::NEARLY_WHOLE;
 
 /// The row of the nodes that are `inside`, in the shorter of its two forms.
 pub fn subtour_row(piece: &Piece, chosen: &[Var], inside: &[bool]) -> Row {
@@ -25,7 +25,7 @@ pub fn subtour_row(piece: &Piece, chosen: &[Var], inside: &[bool]) -> Row {
 }
 
 /// Finds the sets that hold too much by minimum cuts (Padberg and Wolsey), after contracting the edges at 1.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Subtours {
     flow: MaxFlow,
     groups: UnionFind,
