@@ -1,6 +1,6 @@
 //! The instance that the methods work on: the user's, or a reduced part of it.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use itertools::Itertools;
 use robnet_core::graph::{Adjacency, UnionFind};
@@ -12,7 +12,7 @@ use crate::Instance;
 use crate::demand::{Demand, Set};
 
 /// Takes each better design of a block.
-pub(crate) type Listener = Rc<dyn Fn(&[f64])>;
+pub(crate) type Listener = Arc<dyn Fn(&[f64]) + Send + Sync>;
 
 /// Capacities are what is bought, unless they are called totals.
 #[derive(Clone)]
@@ -140,6 +140,11 @@ impl Block {
     /// Whether one unit, or what is bought beside the installed capacity, can be within an LP's tolerance of a cut.
     pub fn needs_every_digit(&self) -> bool {
         self.has_installed || self.is_huge
+    }
+
+    /// Whether it is a list whose balances are so small that single units of capacity matter.
+    pub fn has_few_units(&self) -> bool {
+        self.integral && self.demand.is_list() && self.demand.peak() <= 10.0 * self.node_count() as f64
     }
 
     /// The factor by which a design's capacities may fall short.

@@ -1,8 +1,7 @@
 //! The uncertainty set as the search sees it: what has to cross each cut.
 
-use std::cell::RefCell;
 use std::collections::HashMap;
-use std::rc::Rc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use fixedbitset::FixedBitSet;
 use itertools::Itertools;
@@ -38,7 +37,7 @@ pub(crate) enum Kind {
     List,
     Hose,
     /// The instance's own polytope, and the node that now holds each of its balances.
-    Polytope(Rc<RefCell<CachedPolytope>>, Vec<u32>),
+    Polytope(Arc<Mutex<CachedPolytope>>, Vec<u32>),
 }
 
 pub(crate) struct CachedPolytope {
@@ -55,6 +54,10 @@ impl CachedPolytope {
             (0.0, Vec::new())
         })
     }
+}
+
+pub(crate) fn locked<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
+    shared.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Adds `times` times `other` to `load`.
@@ -80,7 +83,7 @@ impl Demand {
         if !constraints.is_empty() {
             let polytope = Polytope::new(bounds.clone(), constraints)?;
             let cached = CachedPolytope { polytope, known: HashMap::new(), fault: None };
-            kind = Kind::Polytope(Rc::new(RefCell::new(cached)), (0..count as u32).collect());
+            kind = Kind::Polytope(Arc::new(Mutex::new(cached)), (0..count as u32).collect());
         }
         Ok(Self::new(count, 2, bounds.into_flattened(), kind))
     }
@@ -114,7 +117,7 @@ impl Demand {
         }
         let kind = match &self.kind {
             Kind::Polytope(shared, holders) => {
-                Kind::Polytope(Rc::clone(shared), holders.iter().map(|&node| target(node as usize) as u32).collect())
+                Kind::Polytope(Arc::clone(shared), holders.iter().map(|&node| target(node as usize) as u32).collect())
             }
             other => other.clone(),
         };
@@ -175,7 +178,7 @@ impl Demand {
     pub fn description(&self) -> (Vec<[f64; 2]>, Vec<Constraint>, Vec<u32>) {
         match &self.kind {
             Kind::Polytope(shared, holders) => {
-                let polytope = &shared.borrow().polytope;
+                let polytope = &locked(shared).polytope;
                 (polytope.bounds.clone(), polytope.constraints.clone(), holders.clone())
             }
             _ => (self.loads.as_chunks().0.to_vec(), Vec::new(), (0..self.node_count as u32).collect()),
@@ -211,7 +214,7 @@ impl Demand {
     /// The most that crosses the cut of `set` in any scenario, in either direction.
     pub fn crossing(&self, set: &Set) -> f64 {
         let Kind::Polytope(shared, holders) = &self.kind else { return self.crossing_by_loads(set) };
-        let shared = &mut *shared.borrow_mut();
+        let shared = &mut *locked(shared);
         let counts = |at: &usize| set[holders[*at] as usize] && shared.polytope.bounds[*at] != [0.0; 2];
         let mut key = Set::with_capacity(holders.len());
         key.extend((0..holders.len()).filter(counts));
@@ -242,7 +245,7 @@ impl Demand {
     pub fn worst_scenario(&self, set: &Set, random: &mut Random) -> Vec<f64> {
         let mut scenario = vec![0.0; self.node_count];
         if let Kind::Polytope(shared, holders) = &self.kind {
-            let shared = &mut *shared.borrow_mut();
+            let shared = &mut *locked(shared);
             let [out, back] = [true, false].map(|side| shared.worst(|at| set[holders[at] as usize] == side));
             let balances = if out.0 >= back.0 { out.1 } else { back.1 };
             holders.iter().zip(balances).for_each(|(&node, balance)| scenario[node as usize] += balance);
@@ -278,7 +281,7 @@ impl Demand {
     /// Fails if any requirement so far came from an LP that failed.
     pub fn check(&self) -> Result<(), Error> {
         match &self.kind {
-            Kind::Polytope(shared, _) => shared.borrow().fault.clone().map_or(Ok(()), Err),
+            Kind::Polytope(shared, _) => locked(shared).fault.clone().map_or(Ok(()), Err),
             _ => Ok(()),
         }
     }

@@ -1,12 +1,12 @@
 //! Runs a method on every block of an instance, and puts the designs together.
 
-use std::cell::Cell;
-use std::rc::Rc;
+use std::sync::{Arc, Mutex};
 
 use itertools::Itertools;
 use robnet_core::{Error, Monitor, Outcome, Sense};
 
 use crate::block::{Block, Design, Listener};
+use crate::demand::locked;
 use crate::formulation::{cut_set, flow};
 use crate::heuristic::{neighborhood, rounding, tree};
 use crate::reduction::Piece;
@@ -151,18 +151,17 @@ fn spread(origins: &[Vec<usize>], capacities: &[f64], whole: &mut [f64]) {
 fn listen(block: &Block, pieces: &mut [Piece], designs: &[Design], mut capacities: Vec<f64>, monitor: &Monitor) {
     pieces.iter().zip(designs).for_each(|(piece, design)| spread(&piece.origins, &design.capacities, &mut capacities));
     monitor.report_solution(block.cost(&capacities), || Some(Solution::new(capacities.clone())));
-    let shared = Rc::new((block.clone(), Cell::new(capacities)));
+    let shared = Arc::new((block.clone(), Mutex::new(capacities)));
     for piece in pieces {
-        let (shared, origins, monitor) = (Rc::clone(&shared), piece.origins.clone(), monitor.clone());
-        let listener: Listener = Rc::new(move |capacities| {
-            let (block, best) = (&shared.0, shared.1.take());
+        let (shared, origins, monitor) = (Arc::clone(&shared), piece.origins.clone(), monitor.clone());
+        let listener: Listener = Arc::new(move |capacities| {
+            let (block, mut best) = (&shared.0, locked(&shared.1));
             let mut changed = best.clone();
             spread(&origins, capacities, &mut changed);
-            let is_better = block.cost(&changed) < block.cost(&best);
-            if is_better {
+            if block.cost(&changed) < block.cost(&best) {
                 monitor.report_solution(block.cost(&changed), || Some(Solution::new(changed.clone())));
+                *best = changed;
             }
-            shared.1.set(if is_better { changed } else { best });
         });
         piece.block.listener = Some(listener);
     }

@@ -1,5 +1,7 @@
 //! The cut-set model: a variable for each edge, and a row for each cut that turns out to matter.
 
+use std::sync::atomic::{AtomicU64, Ordering};
+
 use robnet_core::engine::{Context, Model, Problem, Row, Search, Separator, Settings, Var};
 use robnet_core::random::{Random, seeded};
 use robnet_core::{Error, Monitor, Outcome};
@@ -87,6 +89,7 @@ impl<'a> Formulation<'a> {
             random: seeded(options.run.seed),
             monitor: Monitor::unlimited(),
         };
+
         let mut settings = Settings::default();
         settings.node_limit = options.node_limit.unwrap_or(u64::MAX);
         settings.generic_cuts = block.integral && options.uses(options.gomory);
@@ -98,6 +101,9 @@ impl<'a> Formulation<'a> {
             if block.demand.is_list() {
                 // Partition cuts are dense, so the LP is kept small.
                 (settings.cuts_per_round, settings.cut_age, settings.pool_age) = (block.node_count().max(20), 1, 20);
+                if block.has_few_units() {
+                    settings.node_rounds = 2;
+                }
             } else {
                 // The cut-set rows of a Hose set take many rounds to settle, and leave only a small gap.
                 (settings.cuts_per_round, settings.root_tailing_off) = (block.node_count() + 200, HOSE_TAILING_OFF);
@@ -124,13 +130,39 @@ impl<'a> Formulation<'a> {
         if let Some((capacities, value)) = start.and_then(|start| self.problem.valued(start)) {
             search = search.start(capacities, value);
         }
-        let mut outcome = search.run(&mut self.problem, monitor)?.outcome;
+        let copies = AtomicU64::new(1);
+        let mut outcome = search
+            .run_parallel(
+                &mut self.problem,
+                |problem| problem.for_thread(copies.fetch_add(1, Ordering::Relaxed)),
+                monitor,
+            )?
+            .outcome;
         outcome.statistics.absorb(&self.problem.oracle.statistics);
         Ok(outcome)
     }
 }
 
 impl CutSet<'_> {
+    /// A copy with random choices of its own.
+    fn for_thread(&self, number: u64) -> Self {
+        let mut random = self.random.clone();
+        random.set_stream(number);
+        Self {
+            capacities: self.capacities.clone(),
+            weights: self.weights.clone(),
+            centre: self.centre.clone(),
+            oracle: Oracle::new(self.block, self.options),
+            pool: self.pool.clone(),
+            tight: None,
+            inner: Vec::new(),
+            primal: self.primal.clone(),
+            random,
+            monitor: self.monitor.clone(),
+            ..*self
+        }
+    }
+
     /// The row of the cut of `set`, if that needs any capacity.
     pub(super) fn row(&self, set: &Set) -> Option<Row> {
         let requirement = self.block.need(set);

@@ -11,7 +11,7 @@ use crate::heuristic::{annealing, neighborhood, rounding, tree};
 const WORK_RATIO: f64 = 0.05;
 
 /// What the heuristics have done so far.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Primal {
     /// Whether the neighbourhood of the rounded LP point is yet to be searched.
     pub searches_neighborhood: bool,

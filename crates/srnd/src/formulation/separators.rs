@@ -99,8 +99,10 @@ impl CutSet<'_> {
         let (block, outer) = (self.block, context.point());
         if context.depth() == 0 && context.is_lp_optimum() {
             let weight = if block.demand.is_list() { 0.5 } else { 0.7 };
+            // Where single units matter, the cuts that rest on them gain more than the last cut-set rows do.
+            let settled = if block.has_few_units() { 1.03 } else { 1.002 };
             for _ in 0..3 {
-                if self.violated > 0 || block.cost(&self.inner) <= 1.002 * block.cost(outer) {
+                if self.violated > 0 || block.cost(&self.inner) <= settled * block.cost(outer) {
                     break;
                 }
                 let between = self.inner.iter().zip(outer).map(|(a, b)| weight * a + (1.0 - weight) * b).collect_vec();

@@ -48,6 +48,7 @@ impl CutSet<'_> {
                 // Each new set of a polytope takes two LPs.
                 _ if this.block.demand.is_polytope() => 30,
                 0 => tight.len(),
+                _ if this.block.has_few_units() => 60,
                 _ => 150,
             };
             three_partition::by_pairs(point, &tight[..tight.len().min(most)], &mut this.pool, context.monitor())

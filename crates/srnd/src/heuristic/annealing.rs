@@ -15,7 +15,7 @@ const MOST_FLOWS: usize = 30_000_000;
 /// The arcs that one run may look at. It cools faster to stay within them.
 const MOST_WORK: f64 = 6e8;
 /// The first and the last temperature, as shares of the mean cost of a used edge.
-const TEMPERATURES: [f64; 2] = [0.3, 0.02];
+const TEMPERATURES: [f64; 2] = [0.17, 0.03];
 /// The most edges that a move takes capacity off.
 const MOST_RUINED: usize = 8;
 /// The share of moves that also try out a cheap edge at their centre.
@@ -35,7 +35,7 @@ pub(crate) fn from(
     random: &mut Random,
     monitor: &Monitor,
 ) -> (Option<Vec<f64>>, u64) {
-    anneal(block, start, prices, 10 * block.node_count(), random, monitor)
+    anneal(block, start, prices, block.node_count() * (block.node_count() / 4).clamp(10, 100), random, monitor)
 }
 
 fn anneal(
@@ -47,7 +47,7 @@ fn anneal(
     monitor: &Monitor,
 ) -> (Option<Vec<f64>>, u64) {
     // Single units matter little among large balances, where the LP is nearly exact and moves are slow.
-    let moves = if block.demand.peak() > 10.0 * block.node_count() as f64 { 3 * block.node_count() } else { moves };
+    let moves = if block.has_few_units() { moves } else { 3 * block.node_count() };
     let mut order = (0..block.demand.width()).collect_vec();
     order.shuffle(random);
     let fits = order.len() * block.edge_count() <= MOST_FLOWS;

@@ -42,6 +42,8 @@ pub(crate) struct Point<'a> {
     pub values: Vec<f64>,
     pub support: Vec<usize>,
     pub graph: Adjacency,
+    /// The ends and the total of each edge of the support.
+    used: Vec<([u32; 2], f64)>,
 }
 
 impl<'a> Point<'a> {
@@ -54,18 +56,21 @@ impl<'a> Point<'a> {
             let [a, b] = block.ends[edge];
             [(a, b, edge as u32), (b, a, edge as u32)]
         });
-        Self { block, bought, values, graph: Adjacency::from_steps(block.node_count(), steps), support }
+        let used = support.iter().map(|&edge| (block.ends[edge], values[edge])).collect();
+        Self { block, bought, used, values, graph: Adjacency::from_steps(block.node_count(), steps), support }
     }
 
     /// The capacity of the cut of `set`.
     pub fn across(&self, set: &Set) -> f64 {
-        let mut sum = 0.0;
-        for node in set.ones() {
-            for step in self.graph.from(node) {
-                sum += if set.contains(step.node as usize) { 0.0 } else { self.values[step.edge as usize] };
-            }
+        let (words, width) = (set.as_slice(), usize::BITS);
+        let side = |node: u32| words[(node / width) as usize] >> (node % width);
+        if 4 * set.count_ones(..) > set.len() {
+            // Without a branch, a pass over all edges beats one over a large set.
+            let crossing = |&([a, b], value): &([u32; 2], f64)| value * ((side(a) ^ side(b)) & 1) as i32 as f64;
+            return self.used.iter().map(crossing).fold(0.0, |sum, value| sum + value);
         }
-        sum
+        let steps = set.ones().flat_map(|node| self.graph.from(node));
+        steps.fold(0.0, |sum, step| sum + self.values[step.edge as usize] * (!side(step.node) & 1) as i32 as f64)
     }
 
     /// The capacity of the edges at `node`.

@@ -14,6 +14,7 @@ const MOST_MEMBERS: usize = 40_000;
 /// A set is forgotten after this many scans in which it was not tight.
 const OLDEST: u32 = 20;
 
+#[derive(Clone)]
 struct Entry {
     set: Set,
     requirement: f64,
@@ -27,7 +28,7 @@ pub(crate) struct Tight {
     pub slack: f64,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct SetPool {
     entries: Vec<Entry>,
     known: HashSet<Set>,
