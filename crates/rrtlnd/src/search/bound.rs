@@ -17,7 +17,8 @@ impl Pricing {
     pub fn new(rooted: &Rooted, state: &State) -> Self {
         let (layers, domain) = (rooted.layer_count(), &state.domain);
         let mut rises = vec![0.0; layers * rooted.arcs.len()];
-        let (mut bound, mut mass) = (0.0, 0.0);
+        let refund = if state.surcharge > 0.0 { state.surcharge * rooted.most_spent } else { 0.0 };
+        let (mut bound, mut mass, markup) = (-refund, refund, 1.0 + state.surcharge);
         for priced in state.cuts.iter().filter(|priced| priced.mean > 0.0) {
             bound += priced.mean * f64::from(priced.cut.least);
             mass += priced.mean;
@@ -25,8 +26,8 @@ impl Pricing {
         }
         for (at, (arc, costs)) in rooted.arcs.iter().zip(rises.chunks_mut(layers)).enumerate() {
             let allowed = domain.of(at);
-            let mut secondary = arc.secondary + costs[TREE];
-            let mut primary = secondary + arc.upgrade + costs[PRIMARY..].iter().sum::<f64>();
+            let mut secondary = markup * arc.secondary + costs[TREE];
+            let mut primary = secondary + markup * arc.upgrade + costs[PRIMARY..].iter().sum::<f64>();
             for (layer, (weight, cost)) in (SCENARIOS..).zip(state.mean_weights.iter().zip(rooted.recovery(at))) {
                 costs[layer] = if allowed[layer] { costs[layer] + weight * cost } else { f64::INFINITY };
                 secondary += costs[layer].min(0.0);

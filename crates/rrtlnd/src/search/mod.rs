@@ -69,8 +69,8 @@ struct Search<'a, 'b> {
 
 /// Returns a bound on the designs with this root that beat the job's best one.
 pub fn solve(job: &mut Job, rooted: &Rooted) -> Result<f64, Error> {
-    // The relaxation needs a design for its scale, and knows no limit on spending.
-    if !job.options.reductions || job.best_value().is_infinite() || rooted.most_spent.is_finite() {
+    // The relaxation needs a design for its scale.
+    if !job.options.reductions || job.best_value().is_infinite() {
         let (domain, monitor) = (job.domain(rooted), job.monitor.for_subproblem());
         let outcome = cutting::solve(rooted, &domain, Scheme::AllLayers, None, job, &monitor)?;
         return Ok(job.absorb(rooted, outcome));

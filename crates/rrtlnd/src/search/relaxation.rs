@@ -13,7 +13,7 @@ use robnet_core::Monitor;
 use super::lanes::{Lanes, Row, WIDTH, row_length, slot};
 use super::state::{PricedCut, State};
 use crate::cuts::Cut;
-use crate::rooted::{PRIMARY, Rooted, SCENARIOS, TREE};
+use crate::rooted::{Arc, PRIMARY, Rooted, SCENARIOS, TREE};
 
 /// The weight of the penalty for the tree, the primary part and all scenarios together, in typical arc costs.
 const STIFFNESS: [f32; 3] = [0.2, 0.3, 2.0];
@@ -30,6 +30,10 @@ const MOST_NEWTON_STEPS: usize = 5;
 const IDLE_PERIOD: usize = 8;
 /// A higher cost, in typical arc costs, is taken as this, so that its square stays in range.
 const HIGHEST_COST: f64 = 1e9;
+
+/// The step of the multiplier of a limit on spending, for each share by which that is missed, and its highest value.
+const SURCHARGE_STEP: f64 = 1.0;
+const HIGHEST_SURCHARGE: f64 = 100.0;
 
 /// An arc's place in a cut.
 #[derive(Clone, Copy)]
@@ -141,8 +145,27 @@ impl<'a> Relaxation<'a> {
         }
     }
 
+    /// Moves the price of spending by how far the shares miss the limit, and sets the costs of the first stage.
+    fn move_surcharge(&mut self, state: &mut State) {
+        let (arcs, limit) = (&self.rooted.arcs, self.rooted.most_spent);
+        let spent_on =
+            |(at, arc): (usize, &Arc)| arc.secondary * state.share(at, TREE) + arc.upgrade * state.share(at, PRIMARY);
+        let spent: f64 = arcs.iter().enumerate().map(spent_on).sum();
+        let excess = (spent - limit) / spent.max(limit).max(f64::MIN_POSITIVE);
+        state.surcharge =
+            (state.surcharge + SURCHARGE_STEP * (1.0 + state.surcharge) * excess).clamp(0.0, HIGHEST_SURCHARGE);
+        for (arc, terms) in arcs.iter().zip(self.terms.chunks_mut(self.stiffness.len())) {
+            for (layer, cost) in [(TREE, arc.secondary), (PRIMARY, arc.upgrade)] {
+                terms[0].cost.0[layer] = ((1.0 + state.surcharge) * cost / self.arc_cost).min(HIGHEST_COST) as f32;
+            }
+        }
+    }
+
     /// Makes `sweeps` passes over the arcs, and leaves the mean multipliers of the later half in `state`.
     pub fn iterate(&mut self, state: &mut State, sweeps: usize, monitor: &Monitor) {
+        if self.rooted.most_spent.is_finite() {
+            self.move_surcharge(state);
+        }
         self.load(state);
         let (length, scenarios) = (self.stiffness.len(), WIDTH..WIDTH + state.weights.len());
         let arcs = (0..self.rooted.arcs.len()).filter(|&arc| state.domain.admits(arc, TREE)).collect_vec();

@@ -32,6 +32,8 @@ pub struct State {
     pub weights: Vec<f32>,
     /// The mean weights of the scenarios, which add up to at most 1.
     pub mean_weights: Vec<f64>,
+    /// The multiplier of the limit on spending: the share by which the first stage is dearer.
+    pub surcharge: f64,
     /// A row for each arc, with its share in each layer.
     pub shares: Vec<[f32; WIDTH]>,
     row_length: usize,
@@ -45,6 +47,7 @@ impl State {
             cuts: Vec::new(),
             weights: vec![1.0 / scenarios as f32; scenarios],
             mean_weights: vec![0.0; scenarios],
+            surcharge: 0.0,
             shares: vec![[0.0; WIDTH]; row_length * rooted.arcs.len()],
             row_length,
         }
