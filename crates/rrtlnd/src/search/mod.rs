@@ -31,9 +31,9 @@ use crate::rooted::{PRIMARY, Rooted, TREE};
 const SMALL: usize = 60;
 
 /// The sweeps between two separations.
-const SWEEPS: usize = 30;
+const SWEEPS: usize = 20;
 /// The best questions by pseudocost, of which the new ones are tried before one is chosen.
-const SHORTLIST: usize = 5;
+const SHORTLIST: usize = 3;
 /// A rounded design gets a local search if it is within this many gaps of the best one.
 const PROMISING: f64 = 1.0;
 
