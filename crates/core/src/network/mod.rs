@@ -2,17 +2,17 @@
 
 mod id;
 mod indices;
+mod positions;
 
 use std::fmt::Display;
-use std::ops::Range;
 
-use foldhash::HashMap;
 use petgraph::EdgeType;
 use petgraph::graph::{EdgeIndex, Graph, IndexType, NodeIndex};
 use serde::Serialize;
 
 pub use self::id::NodeId;
 pub use self::indices::{IndexedGraph, find_listed};
+use self::positions::Positions;
 use crate::{Error, check};
 
 /// A node as listed in an instance: the keys that every node may have, and the problem's `data`.
@@ -100,10 +100,7 @@ pub struct Network<N, E> {
     edges: Vec<E>,
     /// As far as the last edge that has an id.
     edge_ids: Vec<Option<NodeId>>,
-    /// The ids of the first nodes, as far as they count up by one. Most files number all nodes so, and need no hashing.
-    counted: Range<i64>,
-    /// The numbers of the other nodes.
-    positions: HashMap<NodeId, u32>,
+    positions: Positions,
 }
 
 impl<N, E> Network<N, E> {
@@ -148,8 +145,7 @@ impl<N, E> Network<N, E> {
             ends: Vec::with_capacity(edge_count),
             edges: Vec::with_capacity(edge_count),
             edge_ids: Vec::new(),
-            counted: 0..0,
-            positions: HashMap::default(),
+            positions: Positions::new(node_count + edge_count),
         };
         for node in nodes {
             network.add_node(node)?;
@@ -184,13 +180,7 @@ impl<N, E> Network<N, E> {
             let message = format!("`{}` is already the id of nodes[{first}]", node.id);
             return Err(Error::invalid(format_args!("nodes[{index}].id"), message));
         }
-        match node.id {
-            NodeId::Number(number) if number < i64::MAX && index == 0 => self.counted = number..number + 1,
-            NodeId::Number(number) if number < i64::MAX && self.positions.is_empty() && number == self.counted.end => {
-                self.counted.end += 1;
-            }
-            _ => _ = self.positions.insert(node.id.clone(), index as u32),
-        }
+        self.positions.insert(&node.id, index as u32);
         self.nodes.push(node);
         Ok(index as u32)
     }
@@ -199,9 +189,7 @@ impl<N, E> Network<N, E> {
     /// Meeting both is nearly always a slip that would silently split a node in two.
     fn twin(&self, id: &NodeId) -> Option<usize> {
         match id {
-            NodeId::Number(number) => {
-                (!self.positions.is_empty()).then(|| self.position(&number.to_string().into()))?
-            }
+            NodeId::Number(number) => self.positions.has_text.then(|| self.position(&number.to_string().into()))?,
             NodeId::Text(text) => {
                 let number = text.parse::<i64>().ok().filter(|number| number.to_string() == **text)?;
                 self.position(&number.into())
@@ -211,10 +199,7 @@ impl<N, E> Network<N, E> {
 
     /// The number of the node called `id`.
     pub fn position(&self, id: &NodeId) -> Option<usize> {
-        match *id {
-            NodeId::Number(number) if self.counted.contains(&number) => Some((number - self.counted.start) as usize),
-            _ => self.positions.get(id).map(|&node| node as usize),
-        }
+        self.positions.get(id)
     }
 
     /// The number of the node called `id`, or an error at `place`.

@@ -6,7 +6,7 @@ use itertools::Itertools;
 use robnet_core::NodeId;
 use serde_json::Value;
 
-use super::number::{Marks, is_plain_integer};
+use super::number::{MOST_DIGITS, Marks, is_plain_integer};
 
 /// Begins a stored cell that holds JSON. No text holds this character.
 pub(super) const JSON_TAG: char = '\0';
@@ -45,7 +45,16 @@ pub fn id_of_text(text: &str) -> NodeId {
     integer_id(text).map_or_else(|| text.into(), NodeId::Number)
 }
 
+#[inline]
 pub(super) fn integer_id(text: &str) -> Option<i64> {
+    // Most numeric ids are plain digits, and there may be hundreds of millions.
+    if let bytes @ [b'1'..=b'9', ..] = text.as_bytes()
+        && bytes.len() <= MOST_DIGITS
+        && let Some(number) =
+            bytes.iter().try_fold(0, |sum, byte| byte.is_ascii_digit().then(|| 10 * sum + i64::from(byte - b'0')))
+    {
+        return Some(number);
+    }
     let digits = match text.strip_suffix('0').map(|rest| rest.trim_end_matches('0').strip_suffix('.')) {
         // `1.000` may be a thousand.
         Some(Some(whole)) if text.len() - whole.len() != 4 => whole,

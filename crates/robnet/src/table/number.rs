@@ -1,9 +1,12 @@
 //! Numbers as spreadsheets write them, with either decimal mark and with groups of thousands.
 
+/// A float holds any integer of this length.
+pub const MOST_DIGITS: usize = 15;
+
 /// Whether `cell` is an integer just as JSON would write it.
 pub fn is_plain_integer(cell: &str) -> bool {
     let digits = cell.strip_prefix('-').unwrap_or(cell);
-    (1..=15).contains(&digits.len())
+    (1..=MOST_DIGITS).contains(&digits.len())
         && digits.bytes().all(|byte| byte.is_ascii_digit())
         && (cell == "0" || !digits.starts_with('0'))
 }
@@ -43,6 +46,10 @@ impl Marks {
 
     pub fn new(delimiter: u8) -> Self {
         Self { delimiter, has_point: false, has_comma: false }
+    }
+
+    pub fn has_point(&self) -> bool {
+        self.has_point
     }
 
     pub fn could_be_a_number(cell: &str) -> bool {

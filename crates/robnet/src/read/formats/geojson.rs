@@ -120,8 +120,8 @@ pub fn read(file: &Document, name: &str, remarks: &mut Remarks) -> Result<Docume
     if areas > 0 {
         remarks.note(format_args!("{} taken for the point in the middle", counted(areas, "area")));
     }
-    let mut document = Document::default();
-    document.is_planar = is_planar || !positions.iter().all(|&point| crate::globe::is_on_globe(point));
+    is_planar |= !positions.iter().all(|&point| crate::globe::is_on_globe(point));
+    let mut document = Document { is_planar, ..Document::default() };
     if !positions.is_empty() {
         let mut nodes = points.finish(name, Headers::Attributes);
         for (axis, header) in

@@ -82,7 +82,14 @@ fn read_rows(file: &TextFile, expected: &Expected, remarks: &mut Remarks) -> Res
     };
     for (_, column) in columns.iter().enumerate().filter(|&(at, column)| !holds_names(at, column)) {
         if memchr::memchr2(b',', b'.', column.all_text().as_bytes()).is_some() {
-            column.iter().for_each(|cell| marks.observe(&cell.text()));
+            // Without commas, the first number that has to have a decimal point tells all.
+            let has_commas = column.all_text().contains(',');
+            for cell in column.iter() {
+                marks.observe(&cell.text());
+                if !has_commas && marks.has_point() {
+                    break;
+                }
+            }
         }
     }
     columns.iter_mut().for_each(|column| column.marks = marks);

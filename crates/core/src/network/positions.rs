@@ -1,0 +1,75 @@
+//! From a node's id to its number.
+
+use foldhash::HashMap;
+
+use super::NodeId;
+
+/// Small whole numbers are looked up in an array, which on a large graph is several times as fast as hashing.
+#[derive(Debug, Clone, Default)]
+pub struct Positions {
+    /// One more than the position of each number, and 0 for one that is no id.
+    of_small: Vec<u32>,
+    /// The numbers below this are small.
+    room: usize,
+    of_others: HashMap<NodeId, u32>,
+    pub has_text: bool,
+}
+
+/// It follows from the nodes, which are compared.
+impl PartialEq for Positions {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Positions {
+    /// For a graph of about this many nodes and edges.
+    pub fn new(size: usize) -> Self {
+        Self { room: 4 * size + 1024, ..Self::default() }
+    }
+
+    #[inline]
+    fn small(&self, id: &NodeId) -> Option<usize> {
+        let NodeId::Number(number) = *id else { return None };
+        usize::try_from(number).ok().filter(|&number| number < self.room)
+    }
+
+    #[inline]
+    pub fn get(&self, id: &NodeId) -> Option<usize> {
+        match self.small(id) {
+            Some(number) => (*self.of_small.get(number)? as usize).checked_sub(1),
+            None => self.of_others.get(id).map(|&position| position as usize),
+        }
+    }
+
+    /// `id` must be new.
+    pub fn insert(&mut self, id: &NodeId, position: u32) {
+        self.has_text |= matches!(id, NodeId::Text(_));
+        // Numbers that count on stay small, also where the size was not known.
+        if self.of_others.is_empty() {
+            self.room = self.room.max(2 * position as usize);
+        }
+        match self.small(id) {
+            Some(number) => {
+                self.of_small.resize(self.of_small.len().max(number + 1), 0);
+                self.of_small[number] = position + 1;
+            }
+            None => _ = self.of_others.insert(id.clone(), position),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_kind_of_id_is_found_as_the_array_grows() {
+        let ids: Vec<NodeId> =
+            (0..2000).chain([5000, -1]).chain(2000..4000).map(NodeId::from).chain(["7".into()]).collect();
+        let mut positions = Positions::new(0);
+        (0..).zip(&ids).for_each(|(position, id)| positions.insert(id, position));
+        assert!(ids.iter().enumerate().all(|(position, id)| positions.get(id) == Some(position)));
+        assert_eq!([4500.into(), "8".into()].map(|id| positions.get(&id)), [None, None]);
+    }
+}
