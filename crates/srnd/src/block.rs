@@ -30,7 +30,8 @@ pub(crate) struct Block {
     pub noise: f64,
     /// The part of the noise that even the smallest cut is forgiven, so that a rounding error buys no whole unit.
     grain: f64,
-    is_huge: bool,
+    /// Whether one unit is within an LP's tolerance of the largest flow.
+    pub is_huge: bool,
     /// Whether all installed capacities are integers.
     pub has_whole_totals: bool,
     pub listener: Option<Listener>,

@@ -186,7 +186,9 @@ fn improve(block: &Block, design: &mut Design, options: &Options, monitor: &Moni
         _ => cut_set::solve(block, design, options, monitor),
     }?;
     // Flows of very different sizes blur each other in one model; a row for each cut keeps them apart.
-    let is_cut_short = monitor.should_stop() || monitor.gap() > 0.0 || options.node_limit.is_some();
+    let is_cut_short = monitor.should_stop()
+        || monitor.gap_reached(block.cost(&design.capacities), design.bound)
+        || options.node_limit.is_some();
     if matches!(options.method, Method::Flow | Method::MinCostFlow) && !is_cut_short && !design.is_proved(block) {
         cut_set::solve(block, design, options, monitor)?;
     }

@@ -7,7 +7,7 @@ use robnet_core::random::{Random, seeded};
 use robnet_core::{Error, Monitor, Outcome};
 
 use super::primal::Primal;
-use super::{add_capacities, adopt};
+use super::{add_capacities, adopt, tighten};
 use crate::Options;
 use crate::block::{Block, Design};
 use crate::demand::Set;
@@ -64,6 +64,7 @@ pub(crate) fn solve(block: &Block, design: &mut Design, options: &Options, monit
             formulation.problem.primal.searches_neighborhood = true;
         }
     }
+    tighten(&mut formulation.model, block, &design.capacities);
     formulation.settings.lower_bound = design.bound;
     adopt(block, design, formulation.search(Some(design.capacities.clone()), monitor)?);
     Ok(())

@@ -4,13 +4,16 @@ use itertools::Itertools;
 use robnet_core::engine::{Model, Problem, Row, Search, Settings, Var};
 use robnet_core::{Error, Monitor};
 
-use super::{add_capacities, adopt};
+use super::{add_capacities, adopt, tighten};
 use crate::block::{Block, Design};
 use crate::separation::oracle::Oracle;
 use crate::{Method, Options, vertices};
 
 /// The most flows on edges, scenarios times edges, that the model may have.
 const MOST_FLOWS: usize = 500_000;
+
+/// Beside huge flows a split need not move the LP at all, so after this many nodes the cut-set rows take over.
+const MOST_BLURRED_NODES: u64 = 300;
 
 /// The LP keeps the flows only within a tolerance, so each design is checked by minimum cuts.
 struct Checked<'a> {
@@ -64,11 +67,12 @@ pub(crate) fn formulate(block: &Block, monitor: &Monitor) -> Result<Option<(Mode
 }
 
 pub(crate) fn solve(block: &Block, design: &mut Design, options: &Options, monitor: &Monitor) -> Result<(), Error> {
-    let Some((model, scenarios)) = formulate(block, monitor)? else { return Ok(()) };
+    let Some((mut model, scenarios)) = formulate(block, monitor)? else { return Ok(()) };
+    tighten(&mut model, block, &design.capacities);
     let mut settings = Settings::default();
     settings.lower_bound = design.bound;
     settings.generic_cuts = options.uses(options.gomory);
-    settings.node_limit = options.node_limit.unwrap_or(u64::MAX);
+    settings.node_limit = options.node_limit.unwrap_or(if block.is_huge { MOST_BLURRED_NODES } else { u64::MAX });
     let search = Search::new(&model, &settings).start(design.capacities.clone(), block.cost(&design.capacities));
     let outcome = search.run(&mut Checked { block, oracle: Oracle::new(block, options), monitor }, monitor)?.outcome;
     design.statistics.count("scenarios", scenarios as u64);

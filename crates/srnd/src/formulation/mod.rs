@@ -8,6 +8,7 @@ mod strengthening;
 
 use robnet_core::Outcome;
 use robnet_core::engine::{Model, Var};
+use robnet_core::tolerance::ACCUMULATED;
 
 use crate::block::{Block, Design};
 
@@ -19,6 +20,20 @@ fn add_capacities(model: &mut Model, block: &Block) -> Vec<Var> {
         var
     };
     block.costs.iter().zip(block.fullest()).map(capacity).collect()
+}
+
+/// Leaves the capacities, which are the first variables, only the room that a design cheaper than `known` can use.
+/// Otherwise one huge balance sets the scale of every edge.
+fn tighten(model: &mut Model, block: &Block, known: &[f64]) {
+    let cost = block.cost(known) * (1.0 + ACCUMULATED);
+    for (var, &price) in model.vars().zip(&block.costs) {
+        let [_, most] = model.bounds(var);
+        if price > 0.0 {
+            model.set_bounds(var, 0.0, most.min(cost / price));
+        } else if block.is_huge {
+            model.set_bounds(var, most, most);
+        }
+    }
 }
 
 /// Takes the design, the bound and the counters of a search of all of `block`.
