@@ -1,11 +1,11 @@
-//! LPs and mixed-integer programs whose numbers are far apart, against enumeration in rational arithmetic.
+//! LPs and mixed-integer programs whose numbers are far apart, against rational arithmetic.
 
-use dashu_ratio::RBig;
 use itertools::Itertools;
 use rand::Rng;
 use robnet_core::engine::{Lp, LpStatus, Model, Row, Settings};
 use robnet_core::random::{self, Random};
 use robnet_core::{Monitor, Status};
+use robnet_trials::rational::ExactLp;
 
 const INFINITY: f64 = f64::INFINITY;
 
@@ -16,57 +16,20 @@ enum Truth {
     Unbounded,
 }
 
-fn exact(value: f64) -> RBig {
-    RBig::try_from(value).unwrap()
-}
-
-fn dot(a: &[RBig], b: &[RBig]) -> RBig {
-    a.iter().zip(b).fold(RBig::ZERO, |sum, (a, b)| sum + a * b)
-}
-
-/// The point at which all `planes`, each its coefficients and then its side, hold with equality.
-fn vertex(mut planes: Vec<Vec<RBig>>) -> Option<Vec<RBig>> {
-    let count = planes.len();
-    for at in 0..count {
-        let found = (at..count).find(|&row| !planes[row][at].is_zero())?;
-        planes.swap(at, found);
-        let pivot = planes[at].iter().map(|entry| entry / &planes[at][at]).collect_vec();
-        for plane in planes.iter_mut().filter(|plane| !plane[at].is_zero()) {
-            let factor = plane[at].clone();
-            plane.iter_mut().zip(&pivot).for_each(|(entry, pivot)| *entry -= &factor * pivot);
-        }
-        planes[at] = pivot;
-    }
-    Some(planes.into_iter().map(|plane| plane[count].clone()).collect())
-}
-
-/// The cheapest vertex where each of `planes` is at least its side.
-fn cheapest_vertex(planes: &[Vec<RBig>], costs: &[RBig]) -> Option<RBig> {
-    let vertices = planes.iter().cloned().combinations(costs.len()).filter_map(vertex);
-    let feasible = vertices.filter(|point| planes.iter().all(|plane| dot(plane, point) >= plane[costs.len()]));
-    feasible.map(|point| dot(costs, &point)).min()
-}
-
-/// The optimum of the relaxation of `model`, all of whose variables have a lower bound.
+/// The optimum of the relaxation of `model`, none of whose variables may be negative.
 fn truth(model: &Model) -> Truth {
-    let bounds = model.vars().map(|var| Row::between([(var, 1.0)], model.bounds(var)[0], model.bounds(var)[1]));
-    let mut planes = Vec::new();
-    for row in model.rows().iter().cloned().chain(bounds) {
-        for (side, sign) in row.bounds().into_iter().zip([1.0, -1.0]).filter(|end| end.0.is_finite()) {
-            let mut plane = vec![RBig::ZERO; model.var_count()];
-            row.terms().iter().for_each(|&(var, factor)| plane[var] = exact(sign * factor));
-            plane.push(exact(sign * side));
-            planes.push(plane);
-        }
+    let mut lp = ExactLp::default();
+    for var in model.vars() {
+        let index = lp.var(model.cost(var), INFINITY);
+        lp.between([(index, 1.0)], model.bounds(var));
     }
-    let costs = model.vars().map(|var| exact(model.cost(var))).collect_vec();
-    let Some(least) = cheapest_vertex(&planes, &costs) else { return Truth::Infeasible };
-    planes.iter_mut().for_each(|plane| plane[costs.len()] = RBig::ZERO);
-    planes.push(vec![RBig::NEG_ONE; costs.len() + 1]);
-    if cheapest_vertex(&planes, &costs) < Some(RBig::ZERO) {
-        Truth::Unbounded
-    } else {
-        Truth::Optimum(least.to_f64().value())
+    for row in model.rows() {
+        lp.between(row.terms().iter().map(|&(var, factor)| (var.index(), factor)), row.bounds());
+    }
+    match lp.optimum() {
+        INFINITY => Truth::Infeasible,
+        f64::NEG_INFINITY => Truth::Unbounded,
+        optimum => Truth::Optimum(optimum),
     }
 }
 
