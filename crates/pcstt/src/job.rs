@@ -115,7 +115,10 @@ impl<'a> Job<'a> {
         tree.iter().for_each(|tree| self.incumbent.offer(tree));
         // Comparing in the solver's own terms keeps rounding from leaving a solved box open.
         let is_solved = found.tree.is_some_and(|tree| found.bound >= tree.value);
-        if found.bound >= settings.cutoff || is_solved && is_point(ranges) {
+        if found.bound >= settings.cutoff
+            || found.bound + nominal.constant >= self.incumbent.cutoff()
+            || is_solved && is_point(ranges)
+        {
             return Ok(Bounded::CLOSED);
         }
         Ok(Bounded { bound: found.bound + nominal.constant, tree })
