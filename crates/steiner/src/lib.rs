@@ -45,6 +45,8 @@ mod solver;
 pub mod stp;
 mod subsets;
 
+use robnet_core::lattice::Lattice;
+
 #[doc(hidden)]
 pub use forest::Spokes;
 pub use multiplier::{Line, MultiplierSearch};
@@ -58,4 +60,10 @@ const NONE: u32 = u32::MAX;
 fn refill<T: Clone>(buffer: &mut Vec<T>, count: usize, value: T) {
     buffer.clear();
     buffer.resize(count, value);
+}
+
+/// [`Lattice::threshold`] for a `cutoff` that is not itself a tree's value: a value even slightly below it counts.
+fn threshold(lattice: Lattice, cutoff: f64) -> f64 {
+    let threshold = lattice.threshold(cutoff);
+    if lattice.round_up(threshold + lattice.unit() / 2.0) < cutoff { cutoff } else { threshold }
 }

@@ -66,6 +66,11 @@ impl Problem {
         common_unit(self.costs.iter().chain(&self.prizes).copied())
     }
 
+    /// Whether the graph has as few edges as streets or a grid. There bounds are tight, and a proof rarely has to branch.
+    pub(crate) fn is_sparse(&self) -> bool {
+        2 * self.ends.len() < 5 * self.node_count()
+    }
+
     pub(crate) fn node_count(&self) -> usize {
         self.prizes.len()
     }

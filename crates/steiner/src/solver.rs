@@ -11,7 +11,7 @@ use crate::reduced_cost::ReducedCostTest;
 use crate::reduction::{WalkTest, rule_out_by_bottlenecks};
 use crate::relaxation::Separator;
 use crate::search::Search;
-use crate::{Problem, Tree};
+use crate::{Problem, Tree, threshold};
 
 /// How far a solve goes.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -48,6 +48,10 @@ pub struct Settings {
     pub start: Vec<u32>,
     /// Whether the search may use all of the monitor's threads. Default: false.
     pub is_parallel: bool,
+    /// A debugging aid: the nodes of a tree that is known to be optimal, in an undirected problem. The search does
+    /// not use it, but checks each reduction and the cuts of the root against it, and stops at the first that loses
+    /// the optimum; see [`Found::lost_by`]. Default: none.
+    pub known_optimum: Vec<u32>,
 }
 
 impl Default for Settings {
@@ -61,6 +65,7 @@ impl Default for Settings {
             constant: 0.0,
             start: Vec::new(),
             is_parallel: false,
+            known_optimum: Vec::new(),
         }
     }
 }
@@ -76,6 +81,8 @@ pub struct Found {
     pub bound: f64,
     /// Counts of the work done.
     pub statistics: Statistics,
+    /// The step that lost the [known optimum](Settings::known_optimum).
+    pub lost_by: Option<&'static str>,
     /// The steps taken.
     pub(crate) work: u64,
 }
@@ -152,7 +159,7 @@ impl Solver {
             *leaf = Some(node as u32) != graph.root && (leaves[node] || problem.prizes[node] == crate::REQUIRED);
         }
         let lattice = graph.lattice();
-        let cutoff = lattice.threshold(cutoff);
+        let cutoff = threshold(lattice, cutoff);
         let random = &mut seeded(monitor.seed());
         self.duals.reset(&graph);
         self.ascent.run(&graph, &mut self.duals, Context { cutoff, monitor, random, observer: None });

@@ -15,7 +15,7 @@ use robnet_core::{Monitor, Statistics};
 pub use self::spokes::Spokes;
 use crate::heuristic::tight_edges;
 use crate::solver::Listener;
-use crate::{Effort, Found, Problem, REQUIRED, Settings, Solver, Tree};
+use crate::{Effort, Found, Problem, REQUIRED, Settings, Solver, Tree, threshold};
 
 /// The prices that one part may try.
 const MOST_PRICES: usize = 16;
@@ -91,7 +91,13 @@ impl<'a> ForestSearch<'a> {
             if is_over || self.parts > 0 && (self.is_stopped() || self.monitor.gap_reached(value, proved)) {
                 let bound = if is_over && unsettled >= self.cutoff() { self.upper() } else { bound };
                 self.statistics.count("forest_parts", self.parts);
-                return Found { tree: self.best.into_solution(), bound, statistics: self.statistics, work: self.work };
+                return Found {
+                    lost_by: None,
+                    tree: self.best.into_solution(),
+                    bound,
+                    statistics: self.statistics,
+                    work: self.work,
+                };
             }
             let Some((known, mut part)) = open.pop_best() else { continue };
             let examined = self.examine(&mut part);
@@ -114,7 +120,7 @@ impl<'a> ForestSearch<'a> {
     fn cutoff(&self) -> f64 {
         let upper = self.upper().min(self.ceiling);
         let margin = if upper == self.ceiling { 0.0 } else { PRUNING * (upper + self.settings.constant).abs() };
-        self.best.lattice().threshold(upper).min(upper - margin.min(PRUNING * upper.abs()))
+        threshold(self.best.lattice(), upper - margin.min(PRUNING * upper.abs()))
     }
 
     fn is_stopped(&self) -> bool {
@@ -235,6 +241,7 @@ impl<'a> ForestSearch<'a> {
                 constant: constant + if self.upper() < self.ceiling { self.settings.constant } else { 0.0 },
                 start: self.best.solution().map_or_else(Vec::new, |best| best.nodes.clone()),
                 work_limit: self.settings.work_limit.saturating_sub(self.work),
+                known_optimum: Vec::new(),
                 ..*self.settings
             };
             let found = self.solve(&problem, &settings);

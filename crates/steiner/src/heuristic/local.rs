@@ -19,7 +19,7 @@ const EFFORT: usize = 300;
 /// A node is inserted with this many of its cheapest edges, and not eliminated if it has more branches.
 const MOST_SPOKES: usize = 12;
 /// A path is looked for from about this many nodes of a part.
-const MOST_SOURCES: usize = 300;
+const MOST_SOURCES: usize = 150;
 /// The part of the tree that holds its top.
 const TRUNK: u32 = NONE - 1;
 

@@ -4,6 +4,7 @@
 //! along one row. That needs no factorisation and starts from the moats of dual ascent. Any
 //! multipliers give a valid bound and reduced costs, so the method need not converge to be safe.
 
+mod inflow;
 mod rows;
 mod separation;
 
@@ -14,6 +15,7 @@ use robnet_core::tolerance::DUAL_NOISE;
 
 use crate::ascent::Duals;
 use crate::digraph::{Digraph, least};
+use crate::restriction::flags;
 use crate::{NONE, REQUIRED};
 use rows::{Row, Rows};
 pub use separation::Separator;
@@ -27,6 +29,14 @@ const LEAST_SCALE: f64 = 1e-200;
 /// How far the step may grow from there.
 const MOST_SHARPENING: f64 = 30.0;
 
+/// The point moves this many times as far as a step asks. The method converges for any factor below 2.
+const OVERSHOOT: f32 = 1.6;
+
+/// Rounds that a long cut may go unused before it is dropped.
+const IDLE_ROUNDS: u8 = 3;
+/// With more arcs for each node than this, cuts are long.
+const MOST_ARCS_FOR_SHORT_CUTS: usize = 8;
+
 /// The rows, their multipliers and the current point, for one rooted digraph.
 #[derive(Debug, Clone)]
 pub struct Relaxation {
@@ -38,6 +48,8 @@ pub struct Relaxation {
     longest_step: f64,
     /// The rounds that separation still goes without flows.
     flows_rest: u8,
+    /// Whether cuts are short enough that more of them pay.
+    pub has_short_cuts: bool,
 }
 
 impl Relaxation {
@@ -57,6 +69,7 @@ impl Relaxation {
             point: vec![0.0; graph.node_count() + graph.arc_count()],
             step,
             flows_rest: 0,
+            has_short_cuts: graph.arc_count() <= MOST_ARCS_FOR_SHORT_CUTS * graph.node_count(),
             longest_step: MOST_SHARPENING * step,
         }
     }
@@ -111,6 +124,21 @@ impl Relaxation {
         }
     }
 
+    /// How far the point falls short of the cut that [`add_cut`](Self::add_cut) would add.
+    pub fn shortfall(&self, graph: &Digraph, set: &[u32], inside: impl Fn(u32) -> bool, member: u32) -> f32 {
+        let (arcs, values) = (set.iter().flat_map(|&node| graph.entering(node as usize)), self.arc_values(graph));
+        let inflow: f32 = arcs.filter(|&arc| !inside(graph.tail[arc])).map(|arc| values[arc]).sum();
+        self.node_value(member as usize) - inflow
+    }
+
+    /// Whether the tree with these `arcs` keeps every row.
+    pub fn admits(&self, graph: &Digraph, arcs: &[usize]) -> bool {
+        let variables = arcs.iter().flat_map(|&arc| [graph.head[arc], (graph.node_count() + arc) as u32]);
+        let is_used = flags(self.point.len(), variables);
+        let count = |side: &[u32]| side.iter().filter(|&&variable| is_used[variable as usize]).count();
+        self.rows.iter().all(|(_, plus, minus)| count(plus) >= count(minus))
+    }
+
     /// Sets the multipliers of the degree equations to suit those of the cuts.
     pub fn balance(&mut self, graph: &Digraph) {
         let reduced = self.reduced_costs(graph);
@@ -145,12 +173,12 @@ impl Relaxation {
         for _ in (0..sweeps / 2).take_while(|_| !monitor.should_stop()) {
             self.rows.sweep_both_ways(&mut target);
             for (value, target) in self.point.iter_mut().zip(&mut target) {
-                let moved = target.clamp(0.0, 1.0);
+                let moved = *value + OVERSHOOT * (target.clamp(0.0, 1.0) - *value);
                 *target += moved - *value;
                 *value = moved;
             }
         }
-        self.rows.retire_idle_cuts();
+        self.rows.retire_idle_cuts(if self.has_short_cuts { 2 * IDLE_ROUNDS } else { IDLE_ROUNDS });
     }
 
     /// The bound and reduced costs of the current multipliers. Every node picks its cheapest

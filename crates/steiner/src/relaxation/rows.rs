@@ -5,9 +5,6 @@ use crate::NONE;
 /// A Newton step shorter than this is not refined.
 const SHORT_STEP: f32 = 1e-6;
 
-/// Rounds that a cut may go unused before it is dropped.
-const IDLE_ROUNDS: u8 = 3;
-
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Row {
     /// In units of the variables: the dual value times the step length.
@@ -113,18 +110,23 @@ impl Rows {
         self.variables.truncate(filled as usize);
     }
 
-    pub fn retire_idle_cuts(&mut self) {
+    /// Drops the cuts that have gone unused for this many `rounds`.
+    pub fn retire_idle_cuts(&mut self, rounds: u8) {
         self.retain(|row| {
             row.idle_rounds = if row.multiplier == 0.0 { row.idle_rounds.saturating_add(1) } else { 0 };
-            row.idle_rounds < IDLE_ROUNDS
+            row.idle_rounds < rounds
         });
     }
 
     /// Moves each row's multiplier towards the value at which the row holds with equality, and the
     /// variables' `target` with it.
     pub fn sweep_both_ways(&mut self, target: &mut [f32]) {
-        for row in (0..self.rows.len()).chain((0..self.rows.len()).rev()) {
-            step_along(&mut self.rows[row], &self.variables, target);
+        for row in &mut self.rows {
+            step_along(row, &self.variables, target);
+        }
+        // Most rows that have just been slack still are.
+        for row in self.rows.iter_mut().rev().filter(|row| row.multiplier != 0.0 || row.is_equation) {
+            step_along(row, &self.variables, target);
         }
     }
 }

@@ -1,97 +1,98 @@
 //! Finds the cuts that the current point violates.
 
+use rand::seq::SliceRandom;
 use robnet_core::Monitor;
-use robnet_core::graph::MaxFlow;
+use robnet_core::random::Random;
 
 use super::Relaxation;
+use super::inflow::Inflow;
+use crate::REQUIRED;
 use crate::digraph::Digraph;
-use crate::{NONE, REQUIRED, refill};
 
 /// An arc with less than this is taken as unused.
 const USED: f32 = 1e-3;
 /// The point is only approximate, so smaller violations may be noise.
-const VIOLATION: f64 = 0.03;
-/// The most cuts for one node in one round.
-const NESTED_CUTS: usize = 3;
+const VIOLATION: f64 = 0.015;
+/// What every arc carries on top of its value in the search for short cuts.
+const CREEP: f32 = 0.005;
+/// That search ends for the round once the flows have cost this many scans of the digraph.
+const CREEP_EFFORT: usize = 40;
+
 /// Flows are dear, so they rest for some rounds when they find cuts for less than this share of the sinks.
 const FRUITFUL: f64 = 0.15;
+const FRUITFUL_IF_SHORT: f64 = 0.03;
 const RESTING_ROUNDS: u8 = 2;
 
 /// The buffers of separation.
 #[derive(Debug, Default)]
 pub struct Separator {
-    flow: MaxFlow,
-    /// Each arc's number in `flow`, if it is used.
-    flow_arc: Vec<u32>,
+    flow: Inflow,
     set: Vec<u32>,
 }
 
 impl Separator {
-    /// Adds violated cuts to `relaxation`.
-    pub fn separate(&mut self, graph: &Digraph, relaxation: &mut Relaxation, monitor: &Monitor) {
-        let Some(root) = graph.root else { return };
+    /// Adds violated cuts to `relaxation`, and returns the steps that took.
+    pub fn separate(
+        &mut self,
+        graph: &Digraph,
+        relaxation: &mut Relaxation,
+        random: &mut Random,
+        monitor: &Monitor,
+    ) -> usize {
+        let Some(root) = graph.root else { return 0 };
         separate_pairs(graph, relaxation);
+        let fruitful = if relaxation.has_short_cuts { FRUITFUL_IF_SHORT } else { FRUITFUL };
         if relaxation.flows_rest > 0 {
             relaxation.flows_rest -= 1;
-        } else if self.separate_by_flows(graph, relaxation, root as usize, monitor) < FRUITFUL {
+        } else if self.separate_by_flows(graph, relaxation, root as usize, random, monitor) < fruitful {
             relaxation.flows_rest = RESTING_ROUNDS;
         }
         relaxation.drop_repeats();
+        std::mem::take(&mut self.flow.work)
     }
 
     /// Returns the share of the sinks that were short of flow.
+    ///
+    /// The cut next to the sink is cheap to find, but the point gets around it by the next unused arc. With a creep on
+    /// every arc, the least cut is also one of few arcs, which lasts (Koch and Martin, "Solving Steiner tree problems
+    /// in graphs to optimality").
     fn separate_by_flows(
         &mut self,
         graph: &Digraph,
         relaxation: &mut Relaxation,
         root: usize,
+        random: &mut Random,
         monitor: &Monitor,
     ) -> f64 {
-        self.flow.clear(graph.node_count());
-        refill(&mut self.flow_arc, graph.arc_count(), NONE);
-        for (arc, &value) in relaxation.arc_values(graph).iter().enumerate().filter(|(_, value)| **value > USED) {
-            self.flow_arc[arc] =
-                self.flow.add_arc(graph.tail[arc] as usize, graph.head[arc] as usize, value.into()) as u32;
-        }
-        // A node that has been dealt with is fed straight from the root. That keeps later flows
-        // short and their cuts different; with the largest values first, it hides no violation.
         let is_sink = |&node: &usize| node != root && (graph.leaf[node] || graph.prize[node] == REQUIRED);
-        let mut sinks: Vec<(usize, f64, usize)> = (0..graph.node_count())
-            .filter(is_sink)
-            .map(|node| (node, f64::from(relaxation.node_value(node))))
-            .filter(|&(_, value)| value > 2.0 * VIOLATION)
-            .map(|(node, value)| (node, value, self.flow.add_arc(root, node, 0.0)))
-            .collect();
+        let sinks =
+            (0..graph.node_count()).filter(is_sink).map(|node| (node, f64::from(relaxation.node_value(node).min(1.0))));
+        let mut sinks: Vec<(usize, f64)> = sinks.filter(|&(_, value)| value > 2.0 * VIOLATION).collect();
+        // Another order among equals brings other cuts into view.
+        sinks.shuffle(random);
         sinks.sort_by(|a, b| b.1.total_cmp(&a.1));
 
+        self.flow.load(graph, relaxation.arc_values(graph).iter().map(|&value| if value > USED { value } else { 0.0 }));
+        self.flow.add_source(root as u32);
         let mut short = 0.0;
+        let creep_until = if relaxation.has_short_cuts { CREEP_EFFORT * graph.arc_count() } else { 0 };
         let most_entries = relaxation.size() + 10 * graph.arc_count();
-        for (index, &(sink, value, feed)) in sinks.iter().enumerate() {
-            if relaxation.size() > most_entries || index % 64 == 0 && monitor.should_stop() {
+        for (index, &(sink, value)) in sinks.iter().enumerate() {
+            if relaxation.size() > most_entries || index % 8 == 0 && monitor.should_stop() {
                 break;
             }
-            let wanted = value - VIOLATION;
-            let mut arrived = self.flow.solve(root, sink, wanted);
-            short += f64::from(arrived < wanted);
-            for _ in 0..NESTED_CUTS {
-                if arrived >= wanted {
-                    break;
-                }
-                self.set.clear();
-                self.set.extend_from_slice(self.flow.sink_side());
-                relaxation.add_cut(graph, &self.set, |node| self.flow.in_side(node as usize), sink as u32, 0.0);
-                // Filling the cut brings the next one into view.
-                for arc in self.set.iter().flat_map(|&node| graph.entering(node as usize)) {
-                    if self.flow_arc[arc] != NONE && !self.flow.in_side(graph.tail[arc] as usize) {
-                        self.flow.raise_capacity(self.flow_arc[arc] as usize, 1.0);
-                    }
-                }
-                let before = std::mem::replace(&mut arrived, self.flow.resume(wanted));
-                if arrived == before {
-                    break;
+            self.flow.aim_at(graph, sink as u32);
+            let wanted = (value - VIOLATION) as f32;
+            for creep in [0.0, CREEP].into_iter().take(1 + usize::from(self.flow.work < creep_until)) {
+                let Some(set) = self.flow.cut_below(graph, wanted, creep) else { break };
+                short += f64::from(creep == 0.0);
+                if creep == 0.0 || set.len() != self.set.len() {
+                    set.clone_into(&mut self.set);
+                    relaxation.add_cut(graph, &self.set, |node| self.flow.is_on_sink_side(node), sink as u32, 0.0);
                 }
             }
-            self.flow.set_capacity(feed, value);
+            // That keeps later flows short and their cuts different. With the largest values first, it hides no violation.
+            self.flow.add_source(sink as u32);
         }
         short / sinks.len().max(1) as f64
     }

@@ -10,6 +10,8 @@ use crate::{Effort, Problem, Settings, Tree};
 
 /// The heuristics get this share of the search's work, and as much again of that up to their last success.
 const SHARE: f64 = 0.15;
+/// On sparse graphs the relaxation finds the best trees.
+const SHARE_IF_SPARSE: f64 = 0.07;
 /// The trees that are recombined with the incumbent at a time.
 const PARENTS: usize = 3;
 /// Shares by which a shake changes costs.
@@ -59,7 +61,9 @@ impl Search<'_> {
     pub(super) fn is_heuristics_turn(&self) -> bool {
         // A caller's cutoff that nothing has beaten yet is most likely there to be proved.
         let hope = if self.upper() < self.settings.cutoff { 1.0 } else { 0.15 };
-        let share = hope * SHARE * (self.pool.work_at_success + self.work) as f64;
+        let share = hope
+            * if self.original.is_sparse() { SHARE_IF_SPARSE } else { SHARE }
+            * (self.pool.work_at_success + self.work) as f64;
         !self.is_nested && !self.original.directed && (self.pool.work as f64) < share && !self.is_stopped()
     }
 

@@ -1,5 +1,7 @@
 //! One solve: the incumbent, and the order in which presolve, roots and branching take their turn.
 
+mod audit;
+mod blocks;
 mod branch;
 mod frontier;
 mod improve;
@@ -19,14 +21,15 @@ use robnet_core::random::{Random, seeded};
 use robnet_core::tolerance::{DUAL_NOISE, PRUNING, ROUNDING};
 use robnet_core::{Monitor, Statistics};
 
+use self::audit::Audit;
 use self::improve::Pool;
 use self::team::{Team, lock};
-use crate::ascent::Context;
+use crate::ascent::{Context, Observer};
 use crate::digraph::Digraph;
 use crate::heuristic::tight_edges;
 use crate::reduction::Reduction;
 use crate::solver::Listener;
-use crate::{Effort, Found, Problem, REQUIRED, Settings, Solver, Tree};
+use crate::{Effort, Found, Problem, REQUIRED, Settings, Solver, Tree, threshold};
 
 /// From this many edges on, good trees are looked for at once, since a limit may strike in presolve.
 const LARGE: usize = 200_000;
@@ -60,6 +63,7 @@ pub struct Search<'a> {
     /// The size of the digraph on which the subset programme last started.
     raced_arcs: usize,
     counts: Counts,
+    audit: Option<Audit>,
 }
 
 #[derive(Default)]
@@ -99,6 +103,7 @@ impl<'a> Search<'a> {
             work_at_race: 0,
             raced_arcs: usize::MAX,
             counts: Counts::default(),
+            audit: None,
         }
     }
 
@@ -107,6 +112,7 @@ impl<'a> Search<'a> {
     }
 
     pub fn run(&mut self) -> Found {
+        self.audit = Audit::new(self.original, &self.settings.known_optimum, &mut self.solver.spanner);
         self.first_trees();
         let reduction = Reduction::new(self.original);
         let open =
@@ -126,7 +132,8 @@ impl<'a> Search<'a> {
         statistics.count("dive_nodes", self.counts.dive_nodes);
         statistics.count("dual_ascents", self.counts.ascents);
         statistics.count("lagrangian_sweeps", self.counts.sweeps);
-        Found { tree: self.best.take(), bound, statistics, work: (self.work + self.pool.work) as u64 }
+        let lost_by = self.audit.as_ref().and_then(|audit| audit.lost_by);
+        Found { lost_by, tree: self.best.take(), bound, statistics, work: (self.work + self.pool.work) as u64 }
     }
 
     /// The best single node, which the bounds for unrooted trees do not cover, and the caller's start.
@@ -173,8 +180,13 @@ impl<'a> Search<'a> {
         let mut bound = 0.0f64;
         let mut open = f64::INFINITY;
         loop {
-            let Some(presolved) = self.presolve(&mut reduction, false) else { return open };
+            let Some(mut presolved) = self.presolve(&mut reduction, false) else { return open };
             bound = bound.max(presolved.bound);
+            if self.pays_to_extend_at_once(&reduction) {
+                let Some(again) = self.presolve(&mut reduction, true) else { return open };
+                presolved = again;
+                bound = bound.max(presolved.bound);
+            }
             if self.is_stopped() || self.settings.effort == Effort::Heuristic {
                 return open.min(bound);
             }
@@ -218,13 +230,14 @@ impl<'a> Search<'a> {
     /// Runs dual ascent from the costs themselves; the result is in `solver.duals`.
     fn ascend(&mut self, graph: &Digraph, cutoff: f64) {
         self.solver.duals.reset(graph);
-        self.continue_ascent(graph, cutoff);
+        self.continue_ascent(graph, cutoff, None);
     }
 
-    fn continue_ascent(&mut self, graph: &Digraph, cutoff: f64) {
+    fn continue_ascent(&mut self, graph: &Digraph, cutoff: f64, observer: Option<Observer>) {
         self.counts.ascents += 1;
         self.work += ASCENT_STEPS * graph.arc_count();
-        let context = Context { cutoff, monitor: self.monitor, random: &mut self.random, observer: None };
+        let observer = observer.map(|observer| observer as _);
+        let context = Context { cutoff, monitor: self.monitor, random: &mut self.random, observer };
         self.solver.ascent.run(graph, &mut self.solver.duals, context);
     }
 
@@ -245,7 +258,7 @@ impl<'a> Search<'a> {
             return upper;
         }
         let tolerance = (PRUNING * (upper + self.settings.constant).abs()).max(DUAL_NOISE * upper.abs());
-        lattice.threshold(upper - tolerance)
+        threshold(lattice, upper - tolerance)
     }
 
     fn is_stopped(&self) -> bool {
@@ -256,6 +269,7 @@ impl<'a> Search<'a> {
         };
         let constant = self.settings.constant;
         has_enough
+            || self.audit.as_ref().is_some_and(|audit| audit.lost_by.is_some())
             || !self.team.is_working()
             || self.work > self.most_work
             || self.counts.nodes >= self.settings.node_limit

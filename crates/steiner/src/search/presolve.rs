@@ -1,16 +1,25 @@
 //! Alternates the reduction tests with dual ascent from changing roots, while the graph shrinks.
 
+use std::ops::Range;
+
 use rand::seq::IteratorRandom;
 
 use super::{LARGE, Search};
-use crate::Solver;
 use crate::digraph::Digraph;
 use crate::reduction::{Extension, Prices, Reduction, Survey, forced_edges, rule_out_by_bottlenecks};
+use crate::{Effort, REQUIRED, Solver};
 
 /// A step that leaves more than this share of the graph has stalled.
 const STALL: f64 = 0.95;
 /// The steps of the search that one test of the extended reductions is worth.
 const STEPS_PER_SPROUT: usize = 150;
+
+/// With fewer edges the sweeps are done sooner, and with more a limit may strike before there is a good bound.
+const EXTENDED_AT_ONCE: Range<usize> = 600..60_000;
+
+/// With prizes, the sweeps are done sooner up to this many; without, the subset programme is up to this many terminals.
+const MANY_EDGES: usize = 8000;
+const FEW_TERMINALS: usize = 40;
 
 pub struct Presolved {
     pub bound: f64,
@@ -24,7 +33,7 @@ impl Search<'_> {
         let mut bound = 0.0f64;
         let (mut stalls, mut has_stalled) = (0, extends);
         let mut size_at_tests = usize::MAX;
-        let patience = if self.is_nested { 1 } else { 2 };
+        let mut is_first_round = true;
         self.simplify(reduction)?;
         loop {
             if self.settings.reductions && (reduction.size() as f64) < 0.7 * size_at_tests as f64 {
@@ -32,8 +41,15 @@ impl Search<'_> {
                 size_at_tests = reduction.size();
             }
             let size = reduction.size();
+            // On a large graph, the first local search gains much and the next ones only delay the bound.
+            let is_large = reduction.problem.ends.len() >= LARGE;
+            let polishes = if is_large { std::mem::take(&mut is_first_round) } else { has_stalled };
+            let patience = if self.is_nested || is_large { 1 } else { 2 };
             if extends {
                 self.contract_links(reduction)?;
+            }
+            if self.settings.reductions && has_stalled && self.settings.effort != Effort::Heuristic {
+                self.fold_blocks(reduction)?;
             }
             let graph = Digraph::new(&reduction.problem, self.pick_root(reduction), reduction.offset);
             let lattice = graph.lattice();
@@ -42,7 +58,7 @@ impl Search<'_> {
             bound = bound.max(ascended);
             if bound < self.cutoff(lattice)
                 && let Some(tree) = self.try_duals(reduction, &graph, root)
-                && (has_stalled || reduction.problem.ends.len() >= LARGE)
+                && polishes
                 && bound < self.cutoff(lattice)
             {
                 self.polish_and_recombine(reduction, &graph, tree);
@@ -73,18 +89,51 @@ impl Search<'_> {
         }
     }
 
+    /// Whether to try the extended reductions before any Lagrangian sweep. A caller's cutoff that nothing has beaten is
+    /// proved sooner without them.
+    pub(super) fn pays_to_extend_at_once(&self, reduction: &Reduction) -> bool {
+        let problem = &reduction.problem;
+        let is_after_proof = !self.is_nested && self.settings.effort != Effort::Heuristic && !self.is_stopped();
+        let has_prizes = problem.prizes.iter().any(|&prize| prize > 0.0 && prize != REQUIRED);
+        let is_hard =
+            if has_prizes { problem.ends.len() > MANY_EDGES } else { problem.required().count() > FEW_TERMINALS };
+        self.settings.reductions
+            && is_hard
+            && is_after_proof
+            && self.upper() < self.settings.cutoff
+            && problem.is_sparse()
+            && EXTENDED_AT_ONCE.contains(&problem.ends.len())
+            && problem.any_root().is_some()
+    }
+
+    pub(super) fn fold_blocks(&mut self, reduction: &mut Reduction) -> Option<()> {
+        let mut has_folded = true;
+        while std::mem::take(&mut has_folded) {
+            self.audited("the solving of blocks", reduction, |search, reduction| {
+                has_folded = search.solve_outer_blocks(reduction);
+                Some(())
+            })?;
+            if has_folded {
+                self.simplify(reduction)?;
+            }
+        }
+        Some(())
+    }
+
     fn pick_root(&mut self, reduction: &Reduction) -> Option<u32> {
         reduction.problem.required().choose(&mut self.random)
     }
 
     /// Runs the degree tests. None if nothing is left.
     fn simplify(&mut self, reduction: &mut Reduction) -> Option<()> {
-        if self.settings.reductions
-            && let Some(inside) = reduction.simplify()
-        {
-            self.offer_original(&inside, None);
-        }
-        (reduction.problem.node_count() > 0 && reduction.offset < self.upper()).then_some(())
+        self.audited("a degree test", reduction, |search, reduction| {
+            if search.settings.reductions
+                && let Some(inside) = reduction.simplify()
+            {
+                search.offer_original(&inside, None);
+            }
+            (reduction.problem.node_count() > 0 && reduction.offset < search.upper()).then_some(())
+        })
     }
 
     fn rule_out_by_alternatives(&mut self, reduction: &mut Reduction) -> Option<()> {
@@ -97,7 +146,11 @@ impl Search<'_> {
                 self.solver.walks.rule_out(problem, &problem.costs, &mut keep, self.monitor);
             }
             if keep.contains(&false) {
-                reduction.retain_edges(&keep);
+                let name = if is_global { "the bottleneck test" } else { "the walk test" };
+                self.audited(name, reduction, |_, reduction| {
+                    reduction.retain_edges(&keep);
+                    Some(())
+                })?;
                 self.simplify(reduction)?;
             }
         }
@@ -107,12 +160,24 @@ impl Search<'_> {
     /// Contracts the edges that every optimal tree uses.
     pub(super) fn contract_links(&mut self, reduction: &mut Reduction) -> Option<()> {
         let survey = Survey::new(&reduction.problem, &mut self.random);
-        forced_edges(&survey).into_iter().for_each(|edge| reduction.require_edge(edge));
+        self.audited("the test of short links", reduction, |_, reduction| {
+            forced_edges(&survey).into_iter().for_each(|edge| reduction.require_edge(edge));
+            Some(())
+        })?;
         self.simplify(reduction)
     }
 
     /// Shrinks the problem by the current duals, which belong to its `graph`. None if nothing is left.
     pub(super) fn reduce_by_duals(&mut self, reduction: &mut Reduction, graph: &Digraph, extends: bool) -> Option<()> {
+        let name = if extends { "an extended reduction" } else { "the reduced costs of a dual ascent" };
+        self.audited(name, reduction, |search, reduction| {
+            search.apply_duals(reduction, graph, extends);
+            Some(())
+        })?;
+        self.simplify(reduction)
+    }
+
+    fn apply_duals(&mut self, reduction: &mut Reduction, graph: &Digraph, extends: bool) {
         let cutoff = self.cutoff(graph.lattice());
         let Solver { test, duals, .. } = &mut *self.solver;
         test.run(graph, duals, cutoff);
@@ -126,6 +191,5 @@ impl Search<'_> {
         } else {
             reduction.retain_edges(&test.edges_to_keep(graph, reduction.problem.ends.len()));
         }
-        self.simplify(reduction)
     }
 }

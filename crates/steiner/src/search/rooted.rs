@@ -18,6 +18,7 @@ use crate::{Effort, REQUIRED, Solver};
 
 /// With fewer arcs than this, a dive costs less than the extended reductions.
 const SMALL: usize = 3000;
+const SMALL_IF_SPARSE: usize = 500;
 
 /// With more arcs per node than this, cuts are so long that the search keeps them only if they lift the bound well.
 const DENSE: usize = 20;
@@ -92,7 +93,9 @@ impl Branching<'_, '_> {
         }
         let ascended = part.bound;
         // A restart loses the multipliers, so the further they have come, the more it must shrink the problem.
-        for (stage, most) in [(Stage::Probe, 0.88), (Stage::Root, 0.6)] {
+        let is_sparse = reduction.problem.is_sparse();
+        let shrinkages = if is_sparse { [0.7, 0.5] } else { [0.88, 0.6] };
+        for (stage, most) in [Stage::Probe, Stage::Root].into_iter().zip(shrinkages) {
             self.strengthen(&mut part, stage, f64::INFINITY)?;
             if self.search.is_stopped() {
                 break;
@@ -112,7 +115,8 @@ impl Branching<'_, '_> {
 
     /// What all reductions leave of the problem under the duals of its root `part`. None if that is nothing.
     fn reduce_fully(&mut self, part: &mut Part) -> Option<Reduction> {
-        if part.graph.arc_count() < SMALL && self.is_settled_by_dive(part) {
+        let small = if self.reduction.problem.is_sparse() { SMALL_IF_SPARSE } else { SMALL };
+        if part.graph.arc_count() < small && self.is_settled_by_dive(part) {
             return None;
         }
         self.search.price(part)?;
@@ -120,6 +124,7 @@ impl Branching<'_, '_> {
         let fixed = (0..).zip(&part.graph.prize).filter(|(_, prize)| **prize == REQUIRED);
         fixed.for_each(|(node, _)| smaller.require_node(node));
         self.search.reduce_by_duals(&mut smaller, &part.graph, true)?;
+        self.search.fold_blocks(&mut smaller)?;
         Some(smaller)
     }
 }

@@ -4,6 +4,7 @@ use approx::assert_relative_eq;
 use robnet_core::Monitor;
 
 use super::Search;
+use super::audit::Audit;
 use super::part::Part;
 use crate::digraph::Digraph;
 use crate::reduction::Reduction;
@@ -88,4 +89,60 @@ fn the_heuristics_usually_find_the_optimum() {
         },
     );
     assert!(10 * hits >= 9 * samples, "{hits} of {samples}");
+}
+
+/// Three meshes, each hanging on the one before by a node.
+fn chained_meshes(seed: u64) -> Sample {
+    let mut whole = Sample::mesh(seed);
+    for next in [1, 2].map(|at| Sample::mesh(seed + 5000 * at)) {
+        let joint = whole.prizes.len() as u32 - 1;
+        whole.ends.extend(next.ends.iter().map(|ends| ends.map(|end| end + joint)));
+        whole.costs.extend(next.costs);
+        let optional = |prize: f64| if prize == REQUIRED && seed.is_multiple_of(2) { 6.0 } else { prize };
+        whole.prizes.extend(next.prizes[1..].iter().map(|&prize| optional(prize)));
+    }
+    let mut customers = whole.prizes.iter_mut().filter(|prize| **prize > 0.0).enumerate();
+    customers.by_ref().filter(|(rank, _)| rank % 3 > 0).for_each(|(_, prize)| *prize = 0.0);
+    whole
+}
+
+#[test]
+fn solving_blocks_keeps_the_optimum() {
+    let mut shrunk = 0;
+    for seed in 0..80 {
+        let sample = chained_meshes(seed);
+        let (problem, optimum, monitor) = (sample.problem(), sample.optimum(), Monitor::unlimited());
+        let (mut solver, settings, mut reduction) = (Solver::default(), Settings::default(), Reduction::new(&problem));
+        shrunk +=
+            usize::from(Search::new(&mut solver, &problem, &settings, &monitor).solve_outer_blocks(&mut reduction));
+        let plain = Settings { reductions: false, ..Settings::default() };
+        for (problem, settings) in [(&reduction.problem, &plain), (&problem, &settings)] {
+            assert_relative_eq!(solver.solve(problem, settings, &monitor).bound, optimum, max_relative = 1e-9);
+        }
+    }
+    assert!(shrunk > 30, "{shrunk}");
+}
+
+#[test]
+fn the_audit_passes_sound_steps_and_names_a_faulty_one() {
+    let mut caught = 0;
+    for seed in 0..200 {
+        let (problem, monitor, mut solver) = (chained_meshes(seed).problem(), Monitor::unlimited(), Solver::default());
+        let Some(best) = solver.solve(&problem, &Settings::default(), &monitor).tree else { continue };
+        let settings = Settings { known_optimum: best.nodes.clone(), ..Settings::default() };
+        assert_eq!(solver.solve(&problem, &settings, &monitor).lost_by, None, "seed {seed}");
+
+        let mut search = Search::new(&mut solver, &problem, &settings, &monitor);
+        search.audit = Audit::new(&problem, &best.nodes, &mut search.solver.spanner);
+        let keep: Vec<bool> = (0..problem.ends.len() as u32).map(|edge| best.edges.first() != Some(&edge)).collect();
+        search.audited("a fault", &mut Reduction::new(&problem), |_, reduction| {
+            reduction.retain_edges(&keep);
+            Some(())
+        });
+        let is_caught = search.is_stopped();
+        let left = solver.solve(&problem.with_edges(&keep), &Settings::default(), &monitor).bound;
+        assert_eq!(is_caught, left > best.value * (1.0 + 1e-8), "seed {seed}");
+        caught += usize::from(is_caught);
+    }
+    assert!(caught > 30, "{caught}");
 }
