@@ -13,7 +13,13 @@ from ._errors import InputError, InputWarning
 from ._graphs import Columns, Graph, table
 from ._values import is_frame, is_instance, is_path, to_json
 
-_FLAGS = ("problem", "repeated", "isolated", "cost_deviation", "prize_deviation")
+# The command's instance flags, with their defaults.
+_FLAGS: dict[str, Any] = {
+    **dict.fromkeys(("problem", "repeated", "isolated", "cost_deviation", "prize_deviation")),
+    "columns": {},
+    "hose": False,
+    "installed": False,
+}
 
 
 def source(name: str, value: Any) -> "_native._Source":
@@ -88,12 +94,14 @@ class Loaded:
 def load(instance: Any, keys: Mapping[str, Any]) -> Loaded:
     """Reads `instance`. The `keys` are the command's instance flags, lists as tables, and top-level keys."""
     keys = dict(keys)
-    options = {flag: keys.pop(flag, None) for flag in _FLAGS}
-    options |= {flag: bool(keys.pop(flag, False)) for flag in ("hose", "installed")}
-    options["columns"] = keys.pop("columns", None) or {}
-    demands = keys.pop("demands", None) or []
-    demands = [demands] if is_path(demands) else list(demands)
-    named = keys.pop("tables", None) or {}
+
+    def taken(key: str, default: Any) -> Any:
+        value = keys.pop(key, None)
+        return default if value is None else value
+
+    options = {flag: taken(flag, default) for flag, default in _FLAGS.items()}
+    demands, named = taken("demands", []), taken("tables", {})
+    demands = list(demands) if isinstance(demands, Iterable) and not is_path(demands) else [demands]
     if not isinstance(named, Mapping) or not all(map(is_path, demands)):
         raise InputError("`tables` is a dict of keys and tables, and `demands` a list of paths")
     tables = [(str(key), source(key, value)) for key, value in named.items()]
@@ -140,5 +148,4 @@ def warn(instance: _native.Instance, stacklevel: int) -> None:
 
 def of_json(text: str) -> _native.Instance:
     """An instance that robnet has written, and so needs no warnings."""
-    options = dict.fromkeys(_FLAGS) | {"set": {}, "columns": {}, "hose": False, "installed": False}
-    return _native.Instance.read(("the instance", text), [], [], to_json(options))
+    return _native.Instance.read(("the instance", text), [], [], to_json(_FLAGS | {"set": {}}))

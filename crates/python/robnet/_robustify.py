@@ -57,7 +57,7 @@ def robustify(
 
     def wrap(text: str) -> Robustified:
         it = json.loads(text)
-        chosen = it["solution"]["chosen"] if it["solution"] else []
+        chosen = sorted(it["solution"]["chosen"]) if it["solution"] else []
         return Robustified(Status(it["status"]), it["objective"], it["bound"], it["gap"], chosen, it["solution"])
 
     limits, budget = settings(time_limit=time_limit, gap=gap), number("budget", budget)
