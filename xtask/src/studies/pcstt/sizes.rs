@@ -38,6 +38,7 @@ fn plan(context: &Context, groups: &[Group], deviations: &'static [(f64, f64)]) 
         .collect();
     let (instances, sample) = extent.provenance(context);
     let is_overview = deviations.len() == 1;
+    let decimals = if is_overview { 0 } else { 2 };
     let tabulate = Box::new(move |records: &crate::journal::Records| {
         let mut table = Table::new(&["instances"]);
         for (row, members) in
@@ -56,7 +57,7 @@ fn plan(context: &Context, groups: &[Group], deviations: &'static [(f64, f64)]) 
                 }
                 let prefix = if is_overview { String::new() } else { format!("alpha{alpha:.2}_beta{beta:.2}_") };
                 for figure in ["tree_edges", "tree_customers"] {
-                    table.set_range(&[&row], &format!("{prefix}{figure}"), summary(figure), 0);
+                    table.set_range(&[&row], &format!("{prefix}{figure}"), summary(figure), decimals);
                 }
             }
         }
