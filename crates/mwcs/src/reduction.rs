@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use robnet_core::graph::Adjacency;
+use robnet_core::tolerance::Sum;
 
 use crate::job::Job;
 use crate::plain::Plain;
@@ -47,7 +48,7 @@ impl Part {
         let mut falling = job.weights.clone();
         falling.sort_unstable_by(|a, b| b.total_cmp(a));
         let count = job.plain.cardinality.unwrap_or_else(|| falling.partition_point(|&weight| weight > 0.0).max(1));
-        falling.get(..count).map_or(f64::NEG_INFINITY, |heaviest| edges + heaviest.iter().sum::<f64>())
+        falling.get(..count).map_or(f64::NEG_INFINITY, |heaviest| Sum::of(heaviest.iter().copied().chain([edges])))
     }
 
     /// Drops each node of negative weight whose neighbours all touch one other node that is no

@@ -78,3 +78,13 @@ fn instances_survive_json_and_bad_ones_are_refused() {
         assert!(message.contains(expected), "{message}");
     }
 }
+
+#[test]
+fn a_gain_of_one_between_huge_weights_is_found() {
+    let nodes = [0.0, -1e14, 1e14 + 1.0].map(Node::new).into_iter().enumerate();
+    let instance =
+        Instance::new(nodes, [(0, 1, Edge::default()), (1, 2, Edge::default())]).unwrap().with_root(0).unwrap();
+    for reductions in [true, false] {
+        assert_eq!(solve_with(&instance, |options| options.reductions = reductions).unwrap().objective, Some(1.0));
+    }
+}

@@ -42,7 +42,7 @@ pub fn instance(dice: &mut Dice) -> Value {
     let limit = match dice.twist {
         Twist::LooseBound(huge) => huge,
         // No sum lands on the very edge of the limit's tolerance.
-        Twist::Units(unit) if unit < 1e-6 => dice.cost(14) + unit / 2.0,
+        Twist::Units(unit) if unit < 1e-6 => dice.cost(14) + unit / 7.0,
         _ => dice.cost(14),
     };
     match variant {

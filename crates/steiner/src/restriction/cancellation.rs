@@ -5,7 +5,7 @@
 //! vanish, and those that are in cancel in one compensated constant.
 
 use robnet_core::lattice::common_unit;
-use robnet_core::tolerance::{DUAL_NOISE, OPTIMALITY, PRUNING, ROUNDING};
+use robnet_core::tolerance::{ACCUMULATED, DUAL_NOISE, OPTIMALITY, PRUNING, ROUNDING};
 use robnet_core::{Error, Monitor};
 
 use super::{Restriction, Solved};
@@ -56,7 +56,14 @@ impl Magnitudes {
         }
         let mut falling: Vec<f64> = sizes().collect();
         falling.sort_unstable_by(|a, b| b.total_cmp(a));
-        let least = falling.into_iter().take(RANK_OF_SCALE).next_back()?;
+        falling.truncate(RANK_OF_SCALE);
+        // Huge terms may differ by less than a solve can see, and whole ones by as little as 1.
+        let hidden = falling
+            .windows(2)
+            .map(|pair| (pair[0] - pair[1], pair[0]))
+            .filter(|&(gap, size)| ROUNDING * size < gap && gap < ACCUMULATED * mass);
+        let unit = sizes().all(|size| size.fract() == 0.0).then_some(1.0);
+        let least = hidden.map(|(gap, _)| gap).chain(unit).fold(*falling.last()?, f64::min);
         Some(least).filter(|&scale| !is_resolved(scale))
     }
 }
