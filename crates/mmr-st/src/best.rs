@@ -22,7 +22,7 @@ impl Best {
     /// No tree yet.
     pub fn none(piece: &Piece) -> Self {
         let step = piece.is_whole().then_some(1.0);
-        Self { incumbent: Incumbent::on(Lattice::new(0.0, step)), bound: 0.0, step }
+        Self { incumbent: Incumbent::on(Lattice::new(0.0, step)), bound: 0.0 - piece.rebate, step }
     }
 
     /// Positions in the instance.
@@ -68,6 +68,6 @@ impl Best {
             self.incumbent.offer(regret, || tree);
         }
         let is_exhausted = outcome.status == Status::Infeasible;
-        self.raise_bound(if is_exhausted { self.regret() } else { outcome.bound.unwrap_or(0.0) });
+        self.raise_bound(if is_exhausted { self.regret() } else { outcome.bound.unwrap_or(self.bound) });
     }
 }

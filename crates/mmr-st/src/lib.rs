@@ -27,6 +27,7 @@ mod compact;
 mod cut_set;
 mod equal_intervals;
 mod file;
+mod flood;
 pub mod generate;
 mod heuristic;
 mod instance;

@@ -16,6 +16,10 @@ pub struct Piece {
     pub origin: Vec<usize>,
     /// The number of edges that a tree may use. The others serve only the adversary, always at their lower cost.
     pub choosable: usize,
+    /// The number of edges, the very first, that every tree has. They have no origin.
+    pub required: usize,
+    /// What is taken off every regret, so that those of the parts of a piece add up to its own.
+    pub rebate: f64,
 }
 
 impl Piece {
@@ -28,6 +32,7 @@ impl Piece {
             upper: network.edges().iter().map(|edge| edge.upper).collect(),
             origin: (0..network.ends().len()).collect(),
             choosable: network.ends().len(),
+            ..Self::default()
         }
     }
 
@@ -60,6 +65,15 @@ impl Piece {
         self.ends.len()
     }
 
+    pub fn open_count(&self) -> usize {
+        self.choosable - self.required
+    }
+
+    /// Whether the graph is as sparse as real networks are, so that an edge matters only near its ends.
+    pub fn is_sparse(&self) -> bool {
+        self.edge_count() <= 4 * self.node_count
+    }
+
     pub fn ends_of(&self, edge: usize) -> [usize; 2] {
         self.ends[edge].map(|end| end as usize)
     }
@@ -89,17 +103,26 @@ impl Piece {
         Self { node_count: groups.len().max(1), choosable: minor.edge_count(), ..minor }
     }
 
-    fn push(&mut self, from: &Self, edge: usize, ends: [u32; 2]) {
+    pub fn push(&mut self, from: &Self, edge: usize, ends: [u32; 2]) {
         self.ends.push(ends);
         self.lower.push(from.lower[edge]);
         self.upper.push(from.upper[edge]);
         self.origin.push(from.origin[edge]);
     }
 
-    /// This piece for trees within the choosable edges that are `kept`. Those keep their order.
+    /// Adds an edge of known `cost` that the instance does not have.
+    pub fn push_stand_in(&mut self, ends: [u32; 2], cost: f64) {
+        self.ends.push(ends);
+        self.lower.push(cost);
+        self.upper.push(cost);
+        self.origin.push(usize::MAX);
+    }
+
+    /// This piece for trees within the choosable edges that are `kept`, as the required ones must be. They keep their order.
     pub fn restricted(&self, kept: &[bool]) -> Self {
         let is_kept = |edge: usize| edge < self.choosable && kept[edge];
-        let mut piece = Self { node_count: self.node_count, ..Self::default() };
+        let mut piece =
+            Self { node_count: self.node_count, required: self.required, rebate: self.rebate, ..Self::default() };
         (0..self.choosable).filter(|&edge| kept[edge]).for_each(|edge| piece.push(self, edge, self.ends[edge]));
         piece.choosable = piece.edge_count();
         // What the adversary does not use even when the kept edges are dearest, it never uses.
@@ -114,9 +137,11 @@ impl Piece {
         minimum_spanning_forest(self.node_count, &self.ends, cost)
     }
 
-    /// A minimum spanning tree over the choosable edges, by ascending `cost`.
+    /// A minimum spanning tree over the choosable edges: the required ones, then by ascending `cost`.
     pub fn cheapest_choice(&self, cost: impl Fn(usize) -> f64) -> Vec<usize> {
-        minimum_spanning_forest(self.node_count, &self.ends[..self.choosable], cost)
+        minimum_spanning_forest(self.node_count, &self.ends[..self.choosable], |edge| {
+            if edge < self.required { f64::NEG_INFINITY } else { cost(edge) }
+        })
     }
 
     /// The costs that are worst for `tree`.
@@ -133,7 +158,7 @@ impl Piece {
         let mut paid: Vec<f64> = tree.iter().map(|&edge| costs[edge]).collect();
         paid.sort_unstable_by(f64::total_cmp);
         // Rank by rank, no edge of a minimum tree is dearer, so nothing cancels in this sum.
-        (paid.iter().zip(&adversary).map(|(paid, &edge)| paid - costs[edge]).sum(), adversary)
+        (paid.iter().zip(&adversary).map(|(paid, &edge)| paid - costs[edge]).sum::<f64>() - self.rebate, adversary)
     }
 
     pub fn regret(&self, tree: &[usize]) -> f64 {
@@ -141,20 +166,22 @@ impl Piece {
     }
 
     pub fn in_instance(&self, tree: &[usize]) -> Vec<usize> {
-        tree.iter().map(|&edge| self.origin[edge]).collect()
+        tree.iter().filter(|&&edge| edge >= self.required).map(|&edge| self.origin[edge]).collect()
     }
 
     /// Whether every regret is a whole number, and computed without rounding.
     pub fn is_whole(&self) -> bool {
         let largest = 2f64.powi(52) / self.node_count as f64;
-        self.lower.iter().chain(&self.upper).all(|cost| cost.fract() == 0.0 && cost.abs() <= largest)
+        self.rebate.fract() == 0.0
+            && self.lower.iter().chain(&self.upper).all(|cost| cost.fract() == 0.0 && cost.abs() <= largest)
     }
 
-    /// The zero from which costs are counted in a model, and the weight of the cheapest possible tree counted from it.
+    /// The zero from which costs are counted in a model, and the weight of the cheapest possible tree counted from it,
+    /// with the rebate.
     /// All trees have equally many edges, so the zero changes no regret; a typical cost loses the fewest digits.
     pub fn baseline(&self) -> (f64, f64) {
         let tree = self.cheapest_tree(|edge| self.lower[edge]);
         let zero = tree.get(tree.len() / 2).map_or(0.0, |&edge| self.lower[edge]);
-        (zero, tree.iter().map(|&edge| self.lower[edge] - zero).sum())
+        (zero, tree.iter().map(|&edge| self.lower[edge] - zero).sum::<f64>() + self.rebate)
     }
 }

@@ -1,6 +1,7 @@
 //! Reduces an instance to pieces, runs the method on each, and adds the results up.
 
 use itertools::Itertools;
+use robnet_core::tolerance::PRUNING;
 use robnet_core::{Error, Monitor, Outcome, ProgressCallback, RunOptions, Sense, Statistics};
 
 use crate::best::{Best, Tree};
@@ -27,6 +28,9 @@ pub fn solve(instance: &Instance, options: &Options, monitor: &Monitor) -> Resul
     let (least, found) = priced(found);
     let is_proved = results.by_piece.iter().all(|best| best.bound >= best.regret());
     let bound = if is_proved { least } else { results.by_piece.iter().map(|best| best.bound).sum() };
+    // Each piece is pruned relative to its own regret. A rebate may turn that negative, and then the tolerances add up.
+    let below_zero: f64 = results.by_piece.iter().map(|best| (-best.regret()).max(0.0)).sum();
+    let bound = if 2.0 * below_zero > least { bound - 2.0 * PRUNING * below_zero } else { bound }.max(0.0);
     let (regret, solution) = start.map(priced).filter(|(regret, _)| *regret < least).unwrap_or((least, found));
     monitor.report(regret, bound.min(regret));
     Ok(Outcome::bounded(solution, regret, bound, Sense::Minimise).with_statistics(statistics))

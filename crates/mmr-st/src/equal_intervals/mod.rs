@@ -20,7 +20,11 @@ const MOST_NODES: usize = 2000;
 
 pub fn applies(piece: &Piece) -> bool {
     let all_equal = |costs: &[f64]| costs.iter().all(|&cost| cost == costs[0]);
-    piece.node_count <= MOST_NODES && all_equal(&piece.lower) && all_equal(&piece.upper[..piece.choosable])
+    piece.required == 0
+        && piece.rebate == 0.0
+        && piece.node_count <= MOST_NODES
+        && all_equal(&piece.lower)
+        && all_equal(&piece.upper[..piece.choosable])
 }
 
 pub fn search(piece: &Piece, best: &mut Best, monitor: &Monitor, statistics: &mut Statistics) {

@@ -27,6 +27,6 @@ pub fn by_scenarios(piece: &Piece, method: Method) -> Best {
     if method != Method::Midpoint {
         best.offer(piece, &upper_tree(piece));
     }
-    best.raise_bound(regret / 2.0);
+    best.raise_bound((regret - piece.rebate) / 2.0);
     best
 }

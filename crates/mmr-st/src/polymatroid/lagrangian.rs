@@ -24,9 +24,8 @@ struct Pace {
 const QUICK: Pace = Pace { rounds: 300, patience: 20, progress: 0.2 };
 const THOROUGH: Pace = Pace { rounds: 20_000, patience: 500, progress: 0.002 };
 
-/// A core with this many open edges, and at most this many for each node, has many local gaps and slow LPs.
+/// A sparse core with this many open edges has many local gaps and slow LPs.
 const MANY_EDGES: usize = 500;
-const SPARSE: usize = 4;
 
 /// What is left of a piece for the search.
 pub struct Core {
@@ -48,11 +47,13 @@ impl Core {
     /// Drops the edges that would make `tree` dearer by more than `slack`, if enough of them would. Says whether it did.
     fn rule_out(&mut self, tree: &[usize], slack: f64) -> bool {
         let count = self.piece.choosable;
-        let detours = tree.iter().map(|&edge| (self.price(edge), edge));
-        let queries = ascending(0..count, |edge| (self.price(edge) - slack).next_down());
+        let required = self.piece.required;
+        let detours =
+            tree.iter().map(|&edge| (if edge < required { f64::NEG_INFINITY } else { self.price(edge) }, edge));
+        let queries = ascending(required..count, |edge| (self.price(edge) - slack).next_down());
         let mut kept = vec![true; count];
         let dropped = bypassed(&self.piece.ends, UnionFind::new(self.piece.node_count), detours, queries);
-        if dropped.map(|edge| kept[edge] = false).count() * 20 < count {
+        if dropped.map(|edge| kept[edge] = false).count() * 20 < count - required {
             return false;
         }
         self.piece = self.piece.restricted(&kept);
@@ -68,7 +69,10 @@ impl Core {
         let rooted = RootedTree::new(self.piece.node_count, &self.piece.ends, tree);
         let rivals =
             rooted.replacement_costs(&self.piece.ends, ascending(0..self.piece.choosable, |edge| self.price(edge)));
-        rivals.filter(|&(edge, rival)| rival - self.price(edge) > slack).map(|(edge, _)| edge).collect()
+        rivals
+            .filter(|&(edge, rival)| edge < self.piece.required || rival - self.price(edge) > slack)
+            .map(|(edge, _)| edge)
+            .collect()
     }
 }
 
@@ -86,7 +90,7 @@ pub fn shrink_further(
     statistics: &mut Statistics,
 ) -> Core {
     let piece = &core.piece;
-    if piece.choosable - core.forced.len() < MANY_EDGES || piece.edge_count() > SPARSE * piece.node_count {
+    if piece.choosable - core.forced.len() < MANY_EDGES || !piece.is_sparse() {
         return core;
     }
     log::info!("annealing a piece of {} edges", piece.choosable);
@@ -105,8 +109,12 @@ fn play(
 ) -> Core {
     let (zero, least_weight) = piece.baseline();
     let mut envelope = Envelope::new(&piece);
-    let mut core =
-        Core { point: vec![0.0; piece.choosable], drops: vec![0.0; piece.choosable], forced: Vec::new(), piece };
+    let mut core = Core {
+        point: vec![0.0; piece.choosable],
+        drops: vec![0.0; piece.choosable],
+        forced: (0..piece.required).collect(),
+        piece,
+    };
     let mut tree = crate::heuristic::midpoint_tree(&core.piece);
     let mut gaps = Vec::new();
     while !best.suffices(monitor) {

@@ -165,7 +165,7 @@ impl Polymatroid<'_> {
     /// The tree of the edges that `point` favours.
     fn rounded(&self, point: &[f64]) -> Tree {
         let mut tree = Vec::new();
-        let order = self.envelope.order(point).into_iter().rev();
+        let order = (0..self.piece.required).chain(self.envelope.order(point).into_iter().rev());
         greedy_forest(&self.piece.ends, order, &mut UnionFind::new(self.piece.node_count), &mut tree);
         tree
     }

@@ -1,14 +1,16 @@
 //! Shrinks the graph and splits it into pieces whose regrets add up.
 
 mod clusters;
+mod dominance;
+mod parts;
 
 use itertools::Itertools;
 use robnet_core::Monitor;
 use robnet_core::graph::{UnionFind, greedy_forest};
 
-use crate::Options;
 use crate::piece::Piece;
 use crate::trees::{RootedTree, ascending, bypassed};
+use crate::{Method, Options};
 
 /// An instance after the reductions.
 pub struct Reduced {
@@ -42,7 +44,16 @@ pub fn reduce(whole: Piece, options: &Options, monitor: &Monitor) -> Reduced {
         } else if piece.edge_count() < edge_count {
             pending.push(piece);
         } else {
-            reduced.pieces.push(if may_split() { without_dominated_choices(piece) } else { piece });
+            let piece = if may_split() { without_dominated_choices(piece) } else { piece };
+            // Only the default method knows required edges.
+            let may_settle = options.method == Method::Polymatroid && piece.is_sparse() && may_split();
+            match may_settle.then(|| parts::settled(&piece, monitor)).flatten() {
+                Some((certain, parts)) => {
+                    reduced.certain.extend(certain);
+                    reduced.pieces.extend(parts);
+                }
+                None => reduced.pieces.push(piece),
+            }
         }
     }
     reduced

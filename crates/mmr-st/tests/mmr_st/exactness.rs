@@ -139,3 +139,32 @@ fn every_exact_method_finds_the_known_optima() {
         assert!((outcome.objective.unwrap_or(0.0) - objective.unwrap_or(0.0)).abs() < 2e-6, "{name} by {method}");
     }
 }
+
+/// A square grid whose intervals reach up to the share `width` to either side of a cost.
+fn grid(side: usize, width: f64, unit: f64, seed: u64) -> Instance {
+    let mut random = seeded(seed);
+    let across = (0..side * side).filter(|node| (node + 1) % side > 0).map(|node| (node, node + 1));
+    let edges = across.chain((side..side * side).map(|node| (node - side, node))).map(|(a, b)| {
+        let cost = f64::from(random.random_range(20..=200));
+        let [lower, upper] =
+            [-width, width].map(|reach| unit * (cost * (1.0 + reach * random.random::<f64>())).round());
+        (a, b, Edge::new(lower, upper))
+    });
+    Instance::new(edges.collect_vec()).unwrap()
+}
+
+#[test]
+fn the_parts_of_a_grid_keep_its_optimum() {
+    for (seed, width) in seeds(8).cartesian_product([0.3, 1.0, 2.0]) {
+        let instance = grid(8, width, [1.0, 0.1, 1e-9, 1e12][seed as usize % 4], seed);
+        let optimum = solve_with(&instance, |options| options.decomposition = false).objective;
+        assert_proved(&solve_with(&instance, |_| {}), optimum, &format!("seed {seed}, width {width}"));
+    }
+}
+
+#[test]
+fn large_grids_are_proved() {
+    for (side, width, unit) in [(30, 0.6, 1.0), (60, 0.3, 0.1)] {
+        assert_eq!(solve_with(&grid(side, width, unit, 0), |_| {}).status, Status::Optimal);
+    }
+}

@@ -46,7 +46,8 @@ fn progress_brackets_the_optimum_until_a_cancel() {
 
 #[test]
 fn a_gap_ends_the_search_early() {
-    let outcome = solve_with(&generated!(Hierarchical {}, 1), |options| options.run.gap = 0.2);
+    let outcome =
+        solve_with(&generated!(Hierarchical {}, 1), |options| (options.run.gap, options.decomposition) = (0.2, false));
     assert_eq!((outcome.status, outcome.stopped_by), (Status::Feasible, Some(StopReason::Gap)));
 }
 
