@@ -55,6 +55,8 @@ impl Solver<'_> {
                 adversary.hint(&scenario)?;
                 adversary.cap(upper);
             }
+            #[cfg(feature = "lp")]
+            self.hint_by_prices(initial, &mut adversary)?;
             let is_rigid = self.problem.is_rigid();
             // In a large knapsack or assignment one exact reply can cost more than the relaxation.
             let is_reply_dear = !matches!(self.problem.set, FeasibleSet::Bases(_))
@@ -101,6 +103,16 @@ impl Solver<'_> {
         }
         self.statistics.count("replies", replies);
         Ok((Scenario::Increases(increases), reply.bound))
+    }
+
+    /// Gives the adversary the attacks on a knapsack that are worst when the second stage need not be integral.
+    #[cfg(feature = "lp")]
+    fn hint_by_prices(&self, initial: &Plan, adversary: &mut Adversary) -> Result<(), Error> {
+        let attacks = super::priced::PricedAttacks::new(self.problem, &self.costs, f64::INFINITY);
+        let Some(attacks) = attacks.filter(|_| self.reductions) else { return Ok(()) };
+        let values = (0..self.problem.set.element_count()).map(|item| initial.value(item)).collect_vec();
+        let found = attacks.against(&values, self.problem.recovery.allowance(initial.size()));
+        found.iter().try_for_each(|attack| adversary.hint(&attack.scenario(&self.costs)))
     }
 
     /// Gives the adversary the scenario that is worst when the second stage need not be integral.

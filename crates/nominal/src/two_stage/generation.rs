@@ -8,6 +8,7 @@ use robnet_core::{Error, Status};
 
 use super::judge::{Exact, Judge, search_judged};
 use super::mip::solve_lp;
+use super::priced::PricedAttacks;
 use super::problem::WHOLE_MODEL;
 use super::stages::plan_at;
 use super::{SecondStage, Solver, Stages};
@@ -71,7 +72,10 @@ impl Solver<'_> {
         let unit = (exponents.iter().sum::<f64>() / exponents.len().max(1) as f64).round().exp2();
         let dearest = stages.model.continuous(unit, f64::NEG_INFINITY, f64::INFINITY);
         let mut master = Master { stages, dearest, unit, ceiling, scenarios: Vec::new() };
-        master.add(first);
+        match PricedAttacks::new(self.problem, &self.costs, ceiling).filter(|_| self.reductions) {
+            Some(attacks) => master.stages.charge_attacks(attacks, dearest, unit),
+            None => _ = master.add(first),
+        }
         match &self.problem.set {
             FeasibleSet::Continuous(program) => {
                 self.stop_rays(program, &mut master)?;
@@ -109,7 +113,8 @@ impl Solver<'_> {
             master.ceiling = judge.ceiling();
             // The first stages that the master likes best say the most about what it lacks.
             let costs = judge.met.drain(..).map(|(_, scenario)| judge.solver.costs.costs(&scenario));
-            let added = costs.filter_map(|costs| master.add(costs).then_some(())).take(SCENARIOS_PER_ROUND).count();
+            let wanted = if master.stages.has_attack_rows() { 0 } else { SCENARIOS_PER_ROUND };
+            let added = costs.filter_map(|costs| master.add(costs).then_some(())).take(wanted).count();
             nodes *= if added > 0 { GROWTH } else { GROWTH_WITHOUT_SCENARIO };
             judge.solver.statistics.count("masters", 1);
         }

@@ -9,7 +9,6 @@ use robnet_core::{Error, Monitor, Statistics, Status};
 
 use super::solver::{LEAST_EFFORT, within_gap};
 use super::{Plan, Solver, Stages};
-use crate::lp::separate_all;
 use crate::set::FeasibleSet;
 use crate::uncertainty::Scenario;
 
@@ -193,8 +192,11 @@ pub(super) fn search_judged(
     judge: &mut dyn Judge,
     monitor: &Monitor,
 ) -> Result<Option<Unfinished>, Error> {
-    // These LPs are so degenerate that strong branching costs more than it saves.
-    (settings.cutoff, settings.reliability) = (judge.target(), 0);
+    settings.cutoff = judge.target();
+    if !stages.has_attack_rows() {
+        // These LPs are so degenerate that strong branching costs more than it saves.
+        settings.reliability = 0;
+    }
     let search = Search::new(&stages.model, &settings).cuts(cuts.drain(..));
     let (sender, met) = mpsc::channel();
     let mut judged = Judged { stages, kept, judge, duals: Vec::new(), iterations: 0, met };
@@ -263,9 +265,7 @@ impl engine::Problem for Scout<'_, '_> {
 
     fn separators(&self) -> Vec<Separator<Self>> {
         vec![
-            Separator::required("feasible_set", |this: &mut Self, context| {
-                separate_all(&this.stages.formulations, context)
-            }),
+            Separator::required("feasible_set", |this: &mut Self, context| this.stages.separate(context)),
             Separator::required("evaluation", Self::pass_on).deferred(),
         ]
     }
@@ -297,9 +297,7 @@ impl engine::Problem for Judged<'_, '_, '_> {
 
     fn separators(&self) -> Vec<Separator<Self>> {
         vec![
-            Separator::required("feasible_set", |this: &mut Self, context| {
-                separate_all(&this.stages.formulations, context)
-            }),
+            Separator::required("feasible_set", |this: &mut Self, context| this.stages.separate(context)),
             Separator::required("evaluation", Self::judge_point).deferred(),
         ]
     }

@@ -27,6 +27,8 @@ mod peel;
 mod plan;
 #[cfg(feature = "lp")]
 mod pool;
+#[cfg(feature = "lp")]
+mod priced;
 mod problem;
 #[cfg(feature = "lp")]
 mod products;

@@ -1,11 +1,13 @@
 //! The two stages as parts of a model.
 
 use itertools::Itertools;
-use robnet_core::engine::{Model, Row, Var};
+use robnet_core::Error;
+use robnet_core::engine::{Context, Model, Row, Var};
 use robnet_core::tolerance::ROUNDING;
 
+use super::priced::{AttackRows, PricedAttacks};
 use super::{Plan, Problem, Recovery};
-use crate::lp::{Formulation, element_vars};
+use crate::lp::{Formulation, element_vars, separate_all};
 use crate::set::FeasibleSet;
 use crate::uncertainty::CostSet;
 
@@ -40,12 +42,15 @@ pub struct Stages<'a> {
     pub(super) formulations: Vec<Formulation<'a>>,
     /// The distance allowed, if it depends on the size of a first stage that is chosen.
     allowance: Option<Var>,
+    /// The rows that stand for the second stages, if the model has none.
+    attack_rows: Option<AttackRows>,
 }
 
 impl<'a> Stages<'a> {
     /// A model whose first stage is `fixed`, or else has variables with the first-stage costs.
     pub fn new(problem: &'a Problem, fixed: Option<&'a Plan>) -> Self {
-        let mut stages = Self { model: Model::new(), problem, fixed, formulations: Vec::new(), allowance: None };
+        let mut stages =
+            Self { model: Model::new(), problem, fixed, formulations: Vec::new(), allowance: None, attack_rows: None };
         if fixed.is_none() {
             let vars = element_vars(&problem.set, &mut stages.model, true, |element| problem.initial_costs[element]);
             vars.iter().for_each(|&var| stages.model.set_priority(var, 1));
@@ -73,6 +78,23 @@ impl<'a> Stages<'a> {
     /// The copies of the feasible set, whose separators complete the model.
     pub fn formulations(&self) -> &[Formulation<'a>] {
         &self.formulations
+    }
+
+    /// Keeps `dearest`, which counts 1 for the cost `unit`, above what the replies to `attacks` cost.
+    pub(super) fn charge_attacks(&mut self, attacks: PricedAttacks, dearest: Var, unit: f64) {
+        self.model.set_bounds(dearest, attacks.least() / unit, f64::INFINITY);
+        let allowance = (self.allowance, usable_allowance(self.problem, None));
+        self.attack_rows = Some(AttackRows { attacks, dearest: (dearest, unit), allowance });
+    }
+
+    pub(super) fn has_attack_rows(&self) -> bool {
+        self.attack_rows.is_some()
+    }
+
+    /// Adds the rows that the model lacks and the point breaks.
+    pub(super) fn separate<S>(&self, context: &mut Context<S>) -> Result<(), Error> {
+        self.attack_rows.iter().for_each(|rows| rows.separate(self.first(), context));
+        separate_all(&self.formulations, context)
     }
 
     /// The first stage at `point`.
