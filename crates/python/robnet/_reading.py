@@ -91,9 +91,9 @@ class Loaded:
         return columns
 
 
-def load(instance: Any, keys: Mapping[str, Any]) -> Loaded:
-    """Reads `instance`. The `keys` are the command's instance flags, lists as tables, and top-level keys."""
-    keys = dict(keys)
+def load(instance: Any, keywords: Mapping[str, Any]) -> Loaded:
+    """Reads `instance`. The `keywords` are the command's instance flags, lists as tables, and top-level keys."""
+    keys = dict(keywords)
 
     def taken(key: str, default: Any) -> Any:
         value = keys.pop(key, None)
