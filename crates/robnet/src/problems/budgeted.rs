@@ -1,18 +1,18 @@
 //! Any 0/1 problem under budgeted uncertainty.
 
-use robnet_core::{Error};
 use budgeted::generate::Uniform;
 use budgeted::{Instance, Solution};
 use itertools::Itertools;
+use robnet_core::Error;
 
 use super::class::Class;
 use super::decision::Decision;
 use super::problem::{Deviation, Explained, Problem, Tables, solver};
 use super::{elements, price};
-use crate::report::{Report};
-use crate::topology::{Topology};
-use crate::words::{counted, number, rounded};
 use crate::drawing::{Drawing, Role, Style};
+use crate::report::Report;
+use crate::topology::Topology;
+use crate::words::{counted, number, rounded};
 
 solver!(Budgeted, budgeted, "budgeted");
 

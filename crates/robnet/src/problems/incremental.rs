@@ -1,18 +1,18 @@
 //! Robust optimisation with a limited change after the costs are known.
 
-use robnet_core::{Error, tolerance};
 use incremental::generate::Uniform;
-use robnet_nominal::Family;
 use incremental::{Choice, Instance, Solution, Task};
+use robnet_core::{Error, tolerance};
+use robnet_nominal::Family;
 
 use super::class::Class;
 use super::decision::{Decision, Form};
 use super::problem::{Deviation, Explained, Problem, Tables, solver};
 use super::{elements, price, stages};
-use crate::report::{Report};
-use crate::topology::{Topology};
-use crate::words::{counted, number};
 use crate::drawing::Drawing;
+use crate::report::Report;
+use crate::topology::Topology;
+use crate::words::{counted, number};
 
 solver!(Incremental, incremental, "incremental");
 

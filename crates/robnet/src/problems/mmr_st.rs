@@ -6,10 +6,10 @@ use mmr_st::{Instance, Solution};
 use super::class::Class;
 use super::decision::Decision;
 use super::problem::{Explained, Problem, Tables, solver};
-use crate::report::{Report};
-use crate::topology::{Topology};
-use crate::words::{counted, rounded};
 use crate::drawing::{Drawing, Role, Style};
+use crate::report::Report;
+use crate::topology::Topology;
+use crate::words::{counted, rounded};
 
 solver!(MmrSt, mmr_st, "mmr-st");
 

@@ -1,22 +1,27 @@
 //! Maximum weight connected subgraphs.
 
 use mwcs::generate::{Euclidean, EuclideanCorridor, Grid};
-use robnet_core::{Error, Outcome};
 use mwcs::{Instance, Solution};
+use robnet_core::{Error, Outcome};
 
 use super::class::Class;
 use super::decision::Decision;
 use super::problem::{Explained, Problem, Tables, solver};
-use crate::report::{Report};
-use crate::topology::{Topology};
-use crate::words::{counted, number, rounded};
 use crate::drawing::{Drawing, Role, Style};
+use crate::report::Report;
+use crate::topology::Topology;
+use crate::words::{counted, number, rounded};
 
 solver!(Mwcs, mwcs, "mwcs");
 
 impl Problem for Mwcs {
     const NAMES: &'static [&'static str] = &[mwcs::PROBLEM];
-    const TABLES: Tables = Tables { takes_arcs: true, tells_parallels_apart: false, headerless: Some(["weight", "weight"]), ..Tables::PLAIN };
+    const TABLES: Tables = Tables {
+        takes_arcs: true,
+        tells_parallels_apart: false,
+        headerless: Some(["weight", "weight"]),
+        ..Tables::PLAIN
+    };
 
     fn describe(instance: &Instance) -> String {
         let network = instance.network();
@@ -35,7 +40,8 @@ impl Problem for Mwcs {
         report.list("subgraph", [counted(nodes.len(), "node"), counted(solution.edges.len(), "edge")]);
         if let Some(scores) = instance.scores() {
             let known = [("λ", "lambda", scores.lambda), ("a", "a", scores.a), ("τ", "tau", Some(scores.tau))];
-            let known: Vec<_> = known.into_iter().filter_map(|(symbol, name, value)| Some((symbol, name, value?))).collect();
+            let known: Vec<_> =
+                known.into_iter().filter_map(|(symbol, name, value)| Some((symbol, name, value?))).collect();
             report.list("scores", known.iter().map(|&(symbol, _, value)| format!("{symbol} = {}", rounded(value))));
             known.into_iter().for_each(|(_, name, value)| report.figure(name, value));
         }
@@ -60,7 +66,8 @@ impl Problem for Mwcs {
     }
 
     fn sketch(instance: &Instance) -> Option<Drawing> {
-        let mut drawing = Drawing { directed: instance.is_directed(), is_forest: true, ..Drawing::of(instance.network()) };
+        let mut drawing =
+            Drawing { directed: instance.is_directed(), is_forest: true, ..Drawing::of(instance.network()) };
         for node in instance.required() {
             (drawing.nodes[node].role, drawing.nodes[node].is_landmark) =
                 (Role("root or terminal", Style::Second), true);
@@ -84,7 +91,11 @@ impl Problem for Mwcs {
         vec![Decision::ids("nodes", "nodes"), Decision::positions("edges", "edges")]
     }
 
-    fn solve_best(instance: &Instance, options: &mwcs::Options, count: usize) -> Option<Result<Vec<Outcome<Solution>>, Error>> {
+    fn solve_best(
+        instance: &Instance,
+        options: &mwcs::Options,
+        count: usize,
+    ) -> Option<Result<Vec<Outcome<Solution>>, Error>> {
         Some(mwcs::solve_best(instance, options, count))
     }
 

@@ -1,17 +1,17 @@
 //! Prize-collecting Steiner trees.
 
-use robnet_core::{Error, NodeId, Outcome};
 use pcstt::generate::{Geometric, Unstructured};
 use pcstt::{Instance, Solution, Variant};
+use robnet_core::{Error, NodeId, Outcome};
 
 use super::class::Class;
 use super::decision::Decision;
+use super::price;
 use super::problem::{Deviation, Explained, MissingCost, Problem, Tables, solver};
-use super::{price};
-use crate::report::{Report};
-use crate::topology::{Topology};
-use crate::words::{counted, number, rounded};
 use crate::drawing::{Drawing, Role, Style};
+use crate::report::Report;
+use crate::topology::Topology;
+use crate::words::{counted, number, rounded};
 
 solver!(Pcstt, pcstt, "pcstt");
 
@@ -123,7 +123,11 @@ impl Problem for Pcstt {
         vec![Decision::ids("nodes", "nodes").unless(&["customer left out"]), Decision::positions("edges", "edges")]
     }
 
-    fn solve_best(instance: &Instance, options: &pcstt::Options, count: usize) -> Option<Result<Vec<Outcome<Solution>>, Error>> {
+    fn solve_best(
+        instance: &Instance,
+        options: &pcstt::Options,
+        count: usize,
+    ) -> Option<Result<Vec<Outcome<Solution>>, Error>> {
         Some(pcstt::solve_best(instance, options, count))
     }
 

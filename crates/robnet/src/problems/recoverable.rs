@@ -1,17 +1,16 @@
 //! Recoverable robust knapsacks, assignments and 0/1 programs.
 
-use robnet_core::{Error, tolerance};
 use recoverable::generate::{Assignment, Knapsack};
 use recoverable::{Instance, Kind, Recovery, Solution, Uncertainty};
-
+use robnet_core::{Error, tolerance};
 
 use super::class::Class;
 use super::decision::Decision;
 use super::problem::{Deviation, Explained, Problem, Tables, solver};
 use super::{price, stages};
 use crate::drawing::Drawing;
+use crate::report::Report;
 use crate::topology::Topology;
-use crate::report::{Report};
 use crate::words::{counted, number};
 
 solver!(Recoverable, recoverable, "recoverable");
@@ -44,7 +43,10 @@ impl Problem for Recoverable {
         let is_robust = !matches!(instance.uncertainty(), Uncertainty::Scenarios(_))
             && instance.costs().any(|costs| costs.deviation > 0.0);
         let certain = || is_robust.then(|| instance.clone().with_uncertainty(Uncertainty::Count(0)).ok())?;
-        let name = |item: usize| match (instance.network(), instance.cardinality().filter(|_| instance.kind() == Kind::Assignment)) {
+        let name = |item: usize| match (
+            instance.network(),
+            instance.cardinality().filter(|_| instance.kind() == Kind::Assignment),
+        ) {
             (Some(network), _) => names.edge(network, item),
             (None, Some(size)) => format!("({}, {})", item / size, item % size),
             (None, None) => names.or_else("items", item, || item.to_string()),
@@ -66,7 +68,10 @@ impl Problem for Recoverable {
     }
 
     fn decisions(instance: &Instance) -> Vec<Decision> {
-        vec![Decision::positions("initial", if instance.network().is_some() { "edges" } else { "items" }).unless(&["added later"])]
+        vec![
+            Decision::positions("initial", if instance.network().is_some() { "edges" } else { "items" })
+                .unless(&["added later"]),
+        ]
     }
 
     fn classes() -> Vec<Class> {

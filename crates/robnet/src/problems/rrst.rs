@@ -8,10 +8,10 @@ use super::class::Class;
 use super::decision::Decision;
 use super::problem::{Deviation, Explained, Problem, Tables, solver};
 use super::{price, stages};
-use crate::report::{Report};
-use crate::topology::{Topology};
-use crate::words::{counted};
 use crate::drawing::Drawing;
+use crate::report::Report;
+use crate::topology::Topology;
+use crate::words::counted;
 
 solver!(Rrst, rrst, "rrst");
 
@@ -61,7 +61,10 @@ impl Problem for Rrst {
     }
 
     fn decisions(instance: &Instance) -> Vec<Decision> {
-        vec![Decision::positions("initial", if instance.network().is_some() { "edges" } else { "elements" }).unless(&["added later"])]
+        vec![
+            Decision::positions("initial", if instance.network().is_some() { "edges" } else { "elements" })
+                .unless(&["added later"]),
+        ]
     }
 
     fn classes() -> Vec<Class> {

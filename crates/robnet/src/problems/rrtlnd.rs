@@ -8,12 +8,12 @@ use rrtlnd::{Instance, Policy, Solution};
 
 use super::class::Class;
 use super::decision::{Decision, Form};
+use super::price;
 use super::problem::{Explained, Problem, Scenarios, Tables, solver};
-use super::{price};
-use crate::report::{Report};
-use crate::topology::{Topology};
-use crate::words::{counted, difference, percent, rounded};
 use crate::drawing::{Drawing, Role, Style};
+use crate::report::Report;
+use crate::topology::Topology;
+use crate::words::{counted, difference, percent, rounded};
 
 solver!(Rrtlnd, rrtlnd, "rrtlnd");
 
@@ -44,11 +44,15 @@ impl Problem for Rrtlnd {
         }
         if worst.is_some() && instance.policy() == Policy::Recoverable {
             let start = Instant::now();
-            let others = [(Policy::Absolute, "absolute", "absolute_optimum"), (Policy::WaitAndSee, "wait-and-see", "wait_and_see_optimum")];
+            let others = [
+                (Policy::Absolute, "absolute", "absolute_optimum"),
+                (Policy::WaitAndSee, "wait-and-see", "wait_and_see_optimum"),
+            ];
             let gains = others.map(|(policy, name, figure)| {
                 let mut run = run.clone();
                 run.time_limit = run.time_limit.map(|limit| limit.saturating_sub(start.elapsed()));
-                let other = price::optimum::<Self>(&run, || Some(instance.clone().with_policy(policy))).filter(|&other| other > 0.0)?;
+                let other = price::optimum::<Self>(&run, || Some(instance.clone().with_policy(policy)))
+                    .filter(|&other| other > 0.0)?;
                 report.figure(figure, other);
                 Some(format!("{} of {} ({name})", percent(difference(other, objective) / other), rounded(other)))
             });
@@ -93,7 +97,11 @@ impl Problem for Rrtlnd {
     }
 
     fn decisions(_: &Instance) -> Vec<Decision> {
-        vec![Decision::positions("edges", "edges"), Decision::positions("primary_edges", "edges").only(&["primary"]), Decision::new("root", "nodes", Form::Id).only(&["root"])]
+        vec![
+            Decision::positions("edges", "edges"),
+            Decision::positions("primary_edges", "edges").only(&["primary"]),
+            Decision::new("root", "nodes", Form::Id).only(&["root"]),
+        ]
     }
 
     fn classes() -> Vec<Class> {

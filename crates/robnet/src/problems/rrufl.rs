@@ -7,11 +7,11 @@ use rrufl::{Instance, Policy, Recovery, Solution};
 
 use super::class::Class;
 use super::decision::Decision;
+use super::price;
 use super::problem::{Explained, Problem, Scenarios, Tables, solver};
-use super::{price};
-use crate::report::{Report};
-use crate::words::{counted, difference, percent, rounded};
 use crate::drawing::{Dot, Drawing, Link, Role, Style};
+use crate::report::Report;
+use crate::words::{counted, difference, percent, rounded};
 
 solver!(Rrufl, rrufl, "rrufl");
 
@@ -96,7 +96,10 @@ impl Problem for Rrufl {
     }
 
     fn decisions(_: &Instance) -> Vec<Decision> {
-        vec![Decision::ids("facilities", "facilities").unless(LATER), Decision::positions("links", "links").unless(LATER)]
+        vec![
+            Decision::ids("facilities", "facilities").unless(LATER),
+            Decision::positions("links", "links").unless(LATER),
+        ]
     }
 
     fn classes() -> Vec<Class> {

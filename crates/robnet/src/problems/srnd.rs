@@ -1,24 +1,29 @@
 //! Single-commodity robust network design.
 
 use itertools::Itertools;
-use robnet_core::{RunOptions};
+use robnet_core::RunOptions;
 use srnd::generate::{Hose, Hypercube, Jmp, PreferentialAttachment};
 use srnd::{Instance, Method, Options, Solution, Uncertainty};
 
 use super::class::Class;
 use super::decision::{Decision, Form};
+use super::price;
 use super::problem::{Explained, MissingCost, Problem, Scenarios, Tables, solver};
-use super::{price};
-use crate::report::{Report};
-use crate::topology::{Topology};
-use crate::words::{counted, percent, rounded};
 use crate::drawing::{Drawing, Role, Style};
+use crate::report::Report;
+use crate::topology::Topology;
+use crate::words::{counted, percent, rounded};
 
 solver!(Srnd, srnd, "srnd");
 
 impl Problem for Srnd {
     const NAMES: &'static [&'static str] = &[srnd::PROBLEM];
-    const TABLES: Tables = Tables { missing_cost: MissingCost::OneByDefault, tells_parallels_apart: false, scenarios: Scenarios::Balances, ..Tables::WITH_COSTS };
+    const TABLES: Tables = Tables {
+        missing_cost: MissingCost::OneByDefault,
+        tells_parallels_apart: false,
+        scenarios: Scenarios::Balances,
+        ..Tables::WITH_COSTS
+    };
 
     fn describe(instance: &Instance) -> String {
         let network = instance.network();
@@ -39,7 +44,10 @@ impl Problem for Srnd {
         let units = rounded(capacities.iter().sum());
         report.line("design", format_args!("{}, total capacity {units}", counted(used.len(), "edge")));
         if let Some((index, cost)) = dearest_scenario(instance, run) {
-            report.line("dearest scenario", format_args!("{}, which alone costs {}", names.scenario(index), rounded(cost)));
+            report.line(
+                "dearest scenario",
+                format_args!("{}, which alone costs {}", names.scenario(index), rounded(cost)),
+            );
             report.figure("dearest_scenario_optimum", cost);
             report.figure("price_of_robustness", objective - cost);
             let share = percent((objective - cost) / cost);
@@ -110,7 +118,8 @@ fn dearest_scenario(instance: &Instance, run: &RunOptions) -> Option<(usize, f64
         if let Some(limit) = &mut by_flow.run.time_limit {
             *limit = limit.checked_sub(start.elapsed())?;
         }
-        srnd::solve(&single, &by_flow).map_or_else(|_| price::optimum::<Srnd>(&by_flow.run, || Some(single)), price::proved)
+        srnd::solve(&single, &by_flow)
+            .map_or_else(|_| price::optimum::<Srnd>(&by_flow.run, || Some(single)), price::proved)
     };
     let costs: Vec<f64> = (list.len() > 1).then(|| list.iter().map(alone).collect::<Option<_>>())??;
     costs.into_iter().enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).filter(|(_, cost)| *cost > 0.0)

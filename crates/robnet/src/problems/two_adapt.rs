@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use robnet_core::{Error};
+use robnet_core::Error;
 use two_adapt::generate::{Complete, Grid};
 use two_adapt::{Instance, Solution};
 
@@ -10,10 +10,10 @@ use super::class::Class;
 use super::decision::Decision;
 use super::problem::{Deviation, Explained, Problem, Tables, solver};
 use super::{elements, price};
-use crate::report::{Report};
-use crate::topology::{Topology};
-use crate::words::{counted, difference, number, rounded};
 use crate::drawing::{Drawing, Role, Style};
+use crate::report::Report;
+use crate::topology::Topology;
+use crate::words::{counted, difference, number, rounded};
 
 solver!(TwoAdapt, two_adapt, "two-adapt", simulate_futures);
 
