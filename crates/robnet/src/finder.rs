@@ -4,7 +4,7 @@ use foldhash::{HashMap, HashSet};
 use itertools::Itertools;
 
 use crate::error::Error;
-use crate::table::{Cell, Column, Name, Table};
+use crate::table::{Cell, Column, Name, Table, is_name};
 
 /// The rows of one of an instance's lists, by id and by ends.
 pub struct Finder<'a> {
@@ -127,7 +127,7 @@ impl<'a> Finder<'a> {
         };
         narrow(&|it| Some(it) == id.and_then(|id| self.by_id(id).ok()));
         narrow(&|it| Some(it) == index);
-        let values = || self.list.columns.iter().filter(|it| !it.key().is_some_and(crate::read::headers::is_name));
+        let values = || self.list.columns.iter().filter(|it| !it.key().is_some_and(is_name));
         for own in values() {
             if let Some(given) = table.headed(&crate::table::plain(&own.header)).map(|column| column.get(row)) {
                 narrow(&|it| {

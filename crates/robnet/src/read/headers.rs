@@ -120,10 +120,6 @@ pub fn identity(list: &str) -> &'static [&'static str] {
     }
 }
 
-pub fn is_name(key: &str) -> bool {
-    matches!(key, "id" | "source" | "target" | "customer" | "facility")
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

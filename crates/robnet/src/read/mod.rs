@@ -27,7 +27,7 @@ use crate::document::Document;
 use crate::error::{Error, Place, Remarks};
 use crate::problems::{self, AnyProblem, Model};
 use crate::shape::Shape;
-use crate::table::{Headers, Role, Table};
+use crate::table::{Headers, Role, Table, is_name};
 
 /// What reading gives.
 pub struct Read {
@@ -240,7 +240,7 @@ fn split(
                 .any(|(other, (_, text))| other != at && sheet::has_data_cell(&text.text, name));
             let known = document.tables().map(|(_, table)| table).chain(tables.iter().map(|(_, table)| table));
             let mut names =
-                known.flat_map(|table| &table.columns).filter(|it| headers::is_name(&it.header) || it.header == "name");
+                known.flat_map(|table| &table.columns).filter(|it| is_name(&it.header) || it.header == "name");
             in_text || names.any(|column| column.iter().any(|cell| cell.text() == name))
         };
         let choices = options.columns.iter().filter_map(|(key, choice)| match key.split_once('.') {

@@ -100,7 +100,7 @@ impl Table {
         let field = |column: &'de Column| {
             let name = column.key()?;
             // `NA` is a name like any other where a name is needed.
-            let is_name = matches!(name, "id" | "source" | "target" | "customer" | "facility");
+            let is_name = super::is_name(name);
             let takes_text = !is_name && self.headers != Headers::Exact;
             Some(Field { name, column, is_name, takes_text, path: format!("{key}[].{name}") })
         };

@@ -168,3 +168,8 @@ impl Table {
         number.transpose().map_err(|fault| fault.0.at(self.place(row, Some(column))))
     }
 }
+
+/// Whether the cells of this key name something, and so are never numbers.
+pub fn is_name(key: &str) -> bool {
+    matches!(key, "id" | "source" | "target" | "customer" | "facility")
+}

@@ -25,9 +25,8 @@ impl<'a> Attributes<'a> {
         let is_projected = own.is_some_and(|own| {
             own.consulted("latitude").is_some() && own.column("x").is_some_and(|x| x.get(0).json().is_some())
         });
-        let is_exported = |key: &str| {
-            !crate::read::headers::is_name(key) && key != "label" && !(is_projected && matches!(key, "x" | "y"))
-        };
+        let is_exported =
+            |key: &str| !crate::table::is_name(key) && key != "label" && !(is_projected && matches!(key, "x" | "y"));
         let columns = values.iter().flat_map(|table| &table.columns).filter(|column| is_exported(&column.header));
         let mut columns = columns.map(|column| (column.header.clone(), column)).collect_vec();
         let is_users = |column: &&Column| {

@@ -10,9 +10,8 @@ use super::{Fitting, rows};
 use crate::document::Document;
 use crate::error::{Error, Place};
 use crate::read::Isolated;
-use crate::read::headers::is_name;
 use crate::shape::Shape;
-use crate::table::{Cell, Column, Headers, Name, Table, id_of_text, tuple_name};
+use crate::table::{Cell, Column, Headers, Name, Table, id_of_text, is_name, tuple_name};
 use crate::words::{counted, some_of};
 
 fn holds_names(column: &Column) -> bool {

@@ -10,10 +10,10 @@ use robnet_core::check;
 use self::layout::Layout;
 pub use self::layout::{Expected, NAMES_ALONE, has_data_cell, not_understood};
 use self::split::{Comments, Splitter};
-use super::headers::{self, is_name};
+use super::headers;
 use super::source::TextFile;
 use crate::error::{Error, Place, Remarks};
-use crate::table::{Cells, Column, Headers, Marks, Table, plain};
+use crate::table::{Cells, Column, Headers, Marks, Table, is_name, plain};
 use crate::words::{counted, some_of};
 
 /// An empty cell takes room only when a filled one follows in its column.
