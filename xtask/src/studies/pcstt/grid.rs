@@ -116,6 +116,7 @@ pub struct Graph {
     pub name: String,
     origin: Origin,
     loaded: OnceLock<Instance>,
+    full_cost: OnceLock<f64>,
 }
 
 enum Origin {
@@ -125,7 +126,7 @@ enum Origin {
 
 impl Graph {
     fn new(name: String, origin: Origin) -> Self {
-        Self { name, origin, loaded: OnceLock::new() }
+        Self { name, origin, loaded: OnceLock::new(), full_cost: OnceLock::new() }
     }
 
     pub fn load(&self) -> Result<Instance, Failure> {
@@ -135,6 +136,19 @@ impl Graph {
             (None, Origin::StandIn(group, seed)) => group.stand_in(*seed)?,
         };
         Ok(self.loaded.get_or_init(|| instance).clone())
+    }
+
+    fn deviating(&self, (costs, prizes): (f64, f64)) -> Result<Instance, Failure> {
+        Ok(self.load()?.with_cost_deviation(costs)?.with_prize_deviation(prizes)?)
+    }
+
+    /// What its cost limits are shares of. It takes a solve, and hundreds of runs need it.
+    fn full_cost(&self) -> Result<f64, Failure> {
+        if let Some(&cost) = self.full_cost.get() {
+            return Ok(cost);
+        }
+        let cost = cost_of_reaching_all(&self.deviating(DEVIATIONS[0])?)?;
+        Ok(*self.full_cost.get_or_init(|| cost))
     }
 
     /// Whether the thesis solves this graph under cost limits.
@@ -185,9 +199,9 @@ impl Setting {
     }
 
     fn instance(&self, graph: &Graph) -> Result<Instance, Failure> {
-        let instance = graph.load()?.with_cost_deviation(self.deviations.0)?.with_prize_deviation(self.deviations.1)?;
+        let instance = graph.deviating(self.deviations)?;
         let variant = match self.limit {
-            Some(percent) => Variant::CostLimit(cost_of_reaching_all(&instance)? * f64::from(percent) / 100.0),
+            Some(percent) => Variant::CostLimit(graph.full_cost()? * f64::from(percent) / 100.0),
             None => Variant::default(),
         };
         Ok(instance.with_budgets(self.budgets.0.into(), self.budgets.1.into())?.with_variant(variant)?)
