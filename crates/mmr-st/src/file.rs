@@ -1,7 +1,7 @@
 //! Instances in JSON.
 
 use robnet_core::json::{Envelope, InstanceFile};
-use robnet_core::network::{EdgeRecord, Network, NodeRecord};
+use robnet_core::network::{EdgeList, Network, NodeRecord};
 use robnet_core::{Error, NodeId};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -13,7 +13,7 @@ pub(crate) struct File {
     #[serde(default)]
     nodes: Vec<NodeRecord<Node>>,
     #[serde(default)]
-    edges: Vec<EdgeRecord<Edge>>,
+    edges: EdgeList<Edge>,
     /// Edges that the tree and its rival must have.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     required_edges: Vec<NodeId>,
@@ -32,7 +32,7 @@ impl TryFrom<Envelope<File>> for Instance {
     type Error = Error;
 
     fn try_from(Envelope { name, body, .. }: Envelope<File>) -> Result<Self, Error> {
-        Self { name, ..Self::from_network(Network::new(body.nodes, body.edges)?)? }
+        Self { name, ..Self::from_network(Network::from_lists(body.nodes, body.edges)?)? }
             .with_required_edges(body.required_edges)?
             .with_excluded_edges(body.excluded_edges)
     }
@@ -42,7 +42,7 @@ impl From<Instance> for Envelope<File> {
     fn from(Instance { name, network, required, excluded }: Instance) -> Self {
         let [required_edges, excluded_edges] =
             [required, excluded].map(|edges| edges.into_iter().map(|edge| network.edge_reference(edge)).collect());
-        let (nodes, edges) = (network.nodes().to_vec(), network.edge_records());
+        let (nodes, edges) = (network.nodes().to_vec(), EdgeList::from(&network));
         Self::new(name, File { nodes, edges, required_edges, excluded_edges })
     }
 }

@@ -6,7 +6,7 @@ use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 
 use super::{Envelope, FORMAT_VERSION, InstanceFile};
 use crate::NodeId;
-use crate::network::{EdgeRecord, NodeRecord};
+use crate::network::{EdgeList, EdgeRecord, NodeRecord};
 
 /// The schema of the struct `T` with more `properties`, of which some are `required`.
 fn extended<T: JsonSchema>(generator: &mut SchemaGenerator, mut properties: Schema, required: &[&str]) -> Schema {
@@ -56,6 +56,14 @@ impl<E: JsonSchema> JsonSchema for EdgeRecord<E> {
     fn json_schema(generator: &mut SchemaGenerator) -> Schema {
         let id = NodeId::json_schema(generator);
         extended::<E>(generator, json_schema!({"source": id, "target": id, "id": id}), &["source", "target"])
+    }
+}
+
+impl<E: JsonSchema> JsonSchema for EdgeList<E> {
+    inline_schema!("Edges");
+
+    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
+        Vec::<EdgeRecord<E>>::json_schema(generator)
     }
 }
 

@@ -1,5 +1,6 @@
 //! A graph together with the names and data that the user gave its nodes and edges.
 
+mod edge_list;
 mod id;
 mod indices;
 mod positions;
@@ -10,6 +11,7 @@ use petgraph::EdgeType;
 use petgraph::graph::{EdgeIndex, Graph, IndexType, NodeIndex};
 use serde::Serialize;
 
+pub use self::edge_list::EdgeList;
 pub use self::id::NodeId;
 pub use self::indices::{IndexedGraph, find_listed};
 use self::positions::Positions;
@@ -132,41 +134,50 @@ impl<N, E> Network<N, E> {
         Self::from_petgraph(graph, node, edge)
     }
 
+    /// [`Network::new`] for the edges of a file.
+    #[doc(hidden)]
+    pub fn from_lists(nodes: impl IntoIterator<Item = NodeRecord<N>>, edges: EdgeList<E>) -> Result<Self, Error>
+    where
+        N: Default,
+    {
+        Self::assemble(nodes, edges, || Some(N::default()))
+    }
+
     fn build(
         nodes: impl IntoIterator<Item = NodeRecord<N>>,
         edges: impl IntoIterator<Item = EdgeRecord<E>>,
         unlisted: impl Fn() -> Option<N>,
     ) -> Result<Self, Error> {
-        let (nodes, edges) = (nodes.into_iter(), edges.into_iter());
-        let (node_count, edge_count) =
-            (nodes.size_hint().0.min(check::MAX_NODES), edges.size_hint().0.min(check::MAX_EDGES));
-        let mut network = Self {
-            nodes: Vec::with_capacity(node_count),
-            ends: Vec::with_capacity(edge_count),
-            edges: Vec::with_capacity(edge_count),
-            edge_ids: Vec::new(),
-            positions: Positions::new(node_count + edge_count),
-        };
+        // Generators draw as they are read, so the order is part of what a seed means.
+        let nodes: Vec<_> = nodes.into_iter().take(check::MAX_NODES + 1).collect();
+        let edges = edges.into_iter();
+        let expected = edges.size_hint().0;
+        Self::assemble(nodes, EdgeList::gather(edges, expected)?, unlisted)
+    }
+
+    fn assemble(
+        nodes: impl IntoIterator<Item = NodeRecord<N>>,
+        EdgeList { names, ends, data, ids }: EdgeList<E>,
+        unlisted: impl Fn() -> Option<N>,
+    ) -> Result<Self, Error> {
+        let nodes = nodes.into_iter();
+        let node_count = nodes.size_hint().0.clamp(names.len(), check::MAX_NODES);
+        let positions = Positions::new(node_count + ends.len());
+        let mut network = Self { nodes: Vec::with_capacity(node_count), ends, edges: data, edge_ids: ids, positions };
         for node in nodes {
             network.add_node(node)?;
         }
-        for (index, edge) in edges.enumerate() {
-            check::count(index + 1, 0, check::MAX_EDGES, "number of edges")?;
-            let mut end = |id: NodeId, key: &str| match network.position(&id) {
-                Some(node) => Ok(node as u32),
+        let mut numbers = Vec::with_capacity(names.len());
+        for (at, id) in names.into_iter().enumerate() {
+            numbers.push(match network.position(&id) {
+                Some(node) => node as u32,
                 None => match unlisted().filter(|_| network.twin(&id).is_none()) {
-                    Some(data) => network.add_node(NodeRecord::new(id, data)),
-                    None => Err(network.not_a_node(&id, format_args!("edges[{index}].{key}"))),
+                    Some(data) => network.add_node(NodeRecord::new(id, data))?,
+                    None => return Err(network.not_a_node(&id, EdgeList::<E>::first_mention(&network.ends, at))),
                 },
-            };
-            let ends = [end(edge.source, "source")?, end(edge.target, "target")?];
-            network.ends.push(ends);
-            network.edges.push(edge.data);
-            if edge.id.is_some() {
-                network.edge_ids.resize(index, None);
-                network.edge_ids.push(edge.id);
-            }
+            });
         }
+        network.ends.as_flattened_mut().iter_mut().for_each(|end| *end = numbers[*end as usize]);
         Ok(network)
     }
 

@@ -4,13 +4,28 @@ use foldhash::HashMap;
 
 use super::NodeId;
 
+/// The most bytes of a short text; Ensembl's ids have as many.
+const SHORT: usize = 15;
+
+/// A short text, padded, and then its length.
+#[inline]
+fn short(id: &NodeId) -> Option<[u8; SHORT + 1]> {
+    let NodeId::Text(text) = id else { return None };
+    let mut key = [0; SHORT + 1];
+    key[..SHORT].get_mut(..text.len())?.copy_from_slice(text.as_bytes());
+    key[SHORT] = text.len() as u8;
+    Some(key)
+}
+
 /// Small whole numbers are looked up in an array, which on a large graph is several times as fast as hashing.
+/// Short texts stand in their table itself, which saves a second wait for memory.
 #[derive(Debug, Clone, Default)]
 pub struct Positions {
     /// One more than the position of each number, and 0 for one that is no id.
     of_small: Vec<u32>,
     /// The numbers below this are small.
     room: usize,
+    of_short: HashMap<[u8; SHORT + 1], u32>,
     of_others: HashMap<NodeId, u32>,
     pub has_text: bool,
 }
@@ -38,7 +53,9 @@ impl Positions {
     pub fn get(&self, id: &NodeId) -> Option<usize> {
         match self.small(id) {
             Some(number) => (*self.of_small.get(number)? as usize).checked_sub(1),
-            None => self.of_others.get(id).map(|&position| position as usize),
+            None => {
+                short(id).map_or_else(|| self.of_others.get(id), |key| self.of_short.get(&key)).map(|&at| at as usize)
+            }
         }
     }
 
@@ -49,12 +66,13 @@ impl Positions {
         if self.of_others.is_empty() {
             self.room = self.room.max(2 * position as usize);
         }
-        match self.small(id) {
-            Some(number) => {
+        match (self.small(id), short(id)) {
+            (Some(number), _) => {
                 self.of_small.resize(self.of_small.len().max(number + 1), 0);
                 self.of_small[number] = position + 1;
             }
-            None => _ = self.of_others.insert(id.clone(), position),
+            (None, Some(key)) => _ = self.of_short.insert(key, position),
+            (None, None) => _ = self.of_others.insert(id.clone(), position),
         }
     }
 }
@@ -65,8 +83,8 @@ mod tests {
 
     #[test]
     fn every_kind_of_id_is_found_as_the_array_grows() {
-        let ids: Vec<NodeId> =
-            (0..2000).chain([5000, -1]).chain(2000..4000).map(NodeId::from).chain(["7".into()]).collect();
+        let texts = ["7", "7\0", "", "ENSG00000125538", "ENSG000001255381"].map(NodeId::from);
+        let ids: Vec<NodeId> = (0..2000).chain([5000, -1]).chain(2000..4000).map(NodeId::from).chain(texts).collect();
         let mut positions = Positions::new(0);
         (0..).zip(&ids).for_each(|(position, id)| positions.insert(id, position));
         assert!(ids.iter().enumerate().all(|(position, id)| positions.get(id) == Some(position)));
