@@ -109,6 +109,32 @@ impl Digraph {
         (graph.indexed(), renumbered)
     }
 
+    /// Takes over the costs and prizes of `problem`, which differs in nothing else from the one that this rooted digraph
+    /// stems from. What has been ruled out or required stays so.
+    pub fn reprice(&mut self, problem: &Problem) {
+        let node_cost = |node: u32| (-problem.prizes[node as usize]).max(0.0);
+        for (arc, cost) in self.cost.iter_mut().enumerate() {
+            *cost = problem.costs[self.edge[arc] as usize] + node_cost(self.head[arc]);
+        }
+        self.offset = self.root.map_or(0.0, node_cost);
+        for node in 0..self.node_count() {
+            let prize = problem.prizes[node].max(0.0);
+            if self.is_undecided(node) {
+                self.prize[node] = prize;
+            } else if self.prize[node] != REQUIRED {
+                self.offset += prize;
+                self.prize[node] = 0.0;
+            }
+        }
+    }
+
+    /// Lets trees end at the required nodes and the `leaves`, and nowhere else.
+    pub fn set_leaves(&mut self, leaves: &[bool]) {
+        for (node, leaf) in self.leaf.iter_mut().enumerate() {
+            *leaf = Some(node as u32) != self.root && (leaves[node] || self.prize[node] == REQUIRED);
+        }
+    }
+
     pub fn node_count(&self) -> usize {
         self.prize.len()
     }

@@ -26,9 +26,12 @@ mod ascent;
 mod digraph;
 mod forest;
 mod heuristic;
+mod layout;
 #[cfg(feature = "engine")]
 pub mod model;
 mod multiplier;
+#[doc(hidden)]
+pub mod parallel;
 mod problem;
 mod queue;
 mod reduced_cost;
@@ -51,6 +54,8 @@ use robnet_core::lattice::Lattice;
 pub use forest::Spokes;
 pub use multiplier::{Line, MultiplierSearch};
 pub use problem::{Problem, REQUIRED, Tree};
+#[doc(hidden)]
+pub use search::Sieve;
 pub use solver::{Effort, Found, Screening, Settings, Solver};
 
 /// Stands for no node, edge or arc in the flat arrays.

@@ -8,6 +8,9 @@ use crate::{NONE, Spokes};
 /// The prize of a node that every tree must hold.
 pub const REQUIRED: f64 = f64::INFINITY;
 
+const SPRAWLING_EDGES: usize = 5000;
+const SPRAWLING_CUSTOMERS: usize = 200;
+
 /// A multigraph with edge costs and node prizes. Nodes and edges count from 0.
 ///
 /// A positive prize is lost if its node is left out; a negative one is paid if its node is in.
@@ -69,6 +72,16 @@ impl Problem {
     /// Whether the graph has as few edges as streets or a grid. There bounds are tight, and a proof rarely has to branch.
     pub(crate) fn is_sparse(&self) -> bool {
         2 * self.ends.len() < 5 * self.node_count()
+    }
+
+    /// Whether this is a large, sparse and rooted graph with many customers. Its gap is the sum of many local ones,
+    /// so what is done to it pays only if it is local too.
+    pub(crate) fn is_sprawling(&self) -> bool {
+        self.ends.len() >= SPRAWLING_EDGES
+            && !self.directed
+            && self.is_sparse()
+            && self.prizes.iter().filter(|&&prize| prize > 0.0).nth(SPRAWLING_CUSTOMERS).is_some()
+            && self.any_root().is_some()
     }
 
     pub(crate) fn node_count(&self) -> usize {

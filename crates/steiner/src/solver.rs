@@ -44,6 +44,9 @@ pub struct Settings {
     /// What the caller adds to a tree's value to get its own objective. Tolerances, the gap and
     /// progress reports refer to that sum. Default: 0.
     pub constant: f64,
+    /// The search may stop once its bound is this near to its best tree. Default: 0.
+    #[doc(hidden)]
+    pub slack: f64,
     /// The nodes of a tree to start from, such as the optimum under other costs. Default: none.
     pub start: Vec<u32>,
     /// Whether the search may use all of the monitor's threads. Default: false.
@@ -63,6 +66,7 @@ impl Default for Settings {
             reductions: true,
             cutoff: f64::INFINITY,
             constant: 0.0,
+            slack: 0.0,
             start: Vec::new(),
             is_parallel: false,
             known_optimum: Vec::new(),
@@ -155,9 +159,7 @@ impl Solver {
             return Err(Error::invalid("problem", "screening a digraph needs a root"));
         }
         let mut graph = Digraph::new(problem, problem.any_root(), 0.0);
-        for (node, leaf) in graph.leaf.iter_mut().enumerate() {
-            *leaf = Some(node as u32) != graph.root && (leaves[node] || problem.prizes[node] == crate::REQUIRED);
-        }
+        graph.set_leaves(leaves);
         let lattice = graph.lattice();
         let cutoff = threshold(lattice, cutoff);
         let random = &mut seeded(monitor.seed());

@@ -9,11 +9,14 @@ mod survey;
 mod walk;
 
 pub use bottleneck::rule_out_by_bottlenecks;
-pub use extension::{Bypass, Extension, Prices};
+pub use extension::{Bypass, Prices, extend};
 pub use links::forced_edges;
 pub use survey::Survey;
 pub use walk::WalkTest;
 
+use robnet_core::graph::Adjacency;
+
+use crate::layout::sweeping_order;
 use crate::{NONE, Problem, REQUIRED, Tree};
 
 /// The original's nodes, then its edges, are the *items*. Each node and edge of the reduced problem
@@ -126,6 +129,22 @@ impl Reduction {
         self.retain_nodes(&(0..self.problem.node_count() as u32).map(|other| other != node).collect::<Vec<_>>());
     }
 
+    /// Renumbers nodes and edges so that near ones have near numbers, whatever the input's order.
+    pub fn arrange_by_place(&mut self) {
+        let problem = &mut self.problem;
+        let nodes = sweeping_order(&Adjacency::undirected(problem.node_count(), &problem.ends), 0);
+        let mut number = vec![NONE; nodes.len()];
+        nodes.iter().zip(0..).for_each(|(&node, at)| number[node as usize] = at);
+        problem.ends.iter_mut().for_each(|ends| *ends = ends.map(|end| number[end as usize]));
+        let mut edges: Vec<(u32, u32)> = problem.ends.iter().map(|&[a, b]| a.min(b)).zip(0..).collect();
+        edges.sort_unstable();
+        let edges: Vec<u32> = edges.into_iter().map(|(_, edge)| edge).collect();
+        problem.prizes = picked(&problem.prizes, &nodes);
+        *problem = problem.on_edges(&edges);
+        self.node_item = picked(&self.node_item, &nodes);
+        self.edge_item = picked(&self.edge_item, &edges);
+    }
+
     /// Deletes nodes that no edge touches, and renumbers the rest.
     fn retain_nodes(&mut self, keep: &[bool]) {
         let mut numbers = 0..;
@@ -140,4 +159,8 @@ impl Reduction {
 fn retain<T>(values: &mut Vec<T>, keep: &[bool]) {
     let mut keep = keep.iter();
     values.retain(|_| keep.next() == Some(&true));
+}
+
+fn picked<T: Copy>(values: &[T], places: &[u32]) -> Vec<T> {
+    places.iter().map(|&place| values[place as usize]).collect()
 }

@@ -4,11 +4,14 @@
 //! along one row. That needs no factorisation and starts from the moats of dual ascent. Any
 //! multipliers give a valid bound and reduced costs, so the method need not converge to be safe.
 
+mod cuts;
+mod group;
 mod inflow;
 mod rows;
 mod separation;
 
 use std::collections::HashSet;
+use std::hash::{BuildHasherDefault, Hasher};
 
 use robnet_core::Monitor;
 use robnet_core::tolerance::DUAL_NOISE;
@@ -16,9 +19,10 @@ use robnet_core::tolerance::DUAL_NOISE;
 use crate::ascent::Duals;
 use crate::digraph::{Digraph, least};
 use crate::restriction::flags;
-use crate::{NONE, REQUIRED};
+use crate::{NONE, REQUIRED, Tree};
+pub use cuts::Cuts;
 use rows::{Row, Rows};
-pub use separation::Separator;
+pub use separation::{Precision, Separator};
 
 /// Holds a variable at 0 or 1 whatever the multipliers do.
 const PINNED: f32 = 1e30;
@@ -36,6 +40,11 @@ const OVERSHOOT: f32 = 1.6;
 const IDLE_ROUNDS: u8 = 3;
 /// With more arcs for each node than this, cuts are long.
 const MOST_ARCS_FOR_SHORT_CUTS: usize = 8;
+
+/// Rows keep their order among this many consecutive nodes.
+const NODES_PER_PLACE: u32 = 256;
+/// So many rows span many such places, and their fingerprints stay in the cache.
+const NEAR_ROWS: usize = 25_000;
 
 /// The rows, their multipliers and the current point, for one rooted digraph.
 #[derive(Debug, Clone)]
@@ -79,9 +88,13 @@ impl Relaxation {
     pub fn sharpen_for(&mut self, gap: f64) {
         const FACTOR: f64 = 1.15;
         if gap * self.step < 0.3 && self.step < self.longest_step {
-            self.step *= FACTOR;
-            self.rows.iter_mut().for_each(|(row, ..)| row.multiplier *= FACTOR);
+            self.scale_step(FACTOR);
         }
+    }
+
+    pub fn scale_step(&mut self, factor: f64) {
+        self.step *= factor;
+        self.rows.iter_mut().for_each(|(row, ..)| row.multiplier *= factor);
     }
 
     /// The number of non-zeros, which a sweep's time and the memory grow with.
@@ -97,34 +110,38 @@ impl Relaxation {
         &self.point[graph.node_count()..]
     }
 
-    /// Adds the row that says: if `member` is in the tree, an arc enters `set`. `inside` marks the set.
-    pub fn add_cut(
-        &mut self,
-        graph: &Digraph,
-        set: &[u32],
-        inside: impl Fn(u32) -> bool,
-        member: u32,
-        multiplier: f64,
-    ) {
-        let nodes = graph.node_count() as u32;
-        let arcs = || set.iter().flat_map(|&node| graph.entering(node as usize));
-        let is_inner = |arc: &usize| inside(graph.tail[*arc]);
-        let variable = |arc: usize| nodes + arc as u32;
-        let (inner, all) = arcs().fold((0, 0), |(inner, all), arc| (inner + usize::from(is_inner(&arc)), all + 1));
-        let row = Row::cut(multiplier * self.step);
-        // The degree equations turn the cut into a subtour row, which is often shorter.
-        if inner + set.len() < all - inner + 2 {
-            self.rows.push(
-                row,
-                set.iter().copied().filter(|&node| node != member),
-                arcs().filter(is_inner).map(variable),
-            );
-        } else {
-            self.rows.push(row, arcs().filter(|arc| !is_inner(arc)).map(variable), [member]);
+    pub fn add(&mut self, Cuts(mut rows): Cuts) {
+        rows.iter_mut().for_each(|(row, ..)| row.multiplier *= self.step);
+        self.rows.append(&rows);
+    }
+
+    /// Moves the point to `tree`, as far as the digraph has its arcs.
+    pub fn start_at(&mut self, graph: &Digraph, tree: &Tree) {
+        for (&node, &edge) in tree.nodes[1..].iter().zip(&tree.edges) {
+            if let Some(arc) = graph.entering(node as usize).find(|&arc| graph.edge[arc] == edge) {
+                self.point[node as usize] = 1.0;
+                self.point[graph.node_count() + arc] = 1.0;
+            }
         }
     }
 
-    /// How far the point falls short of the cut that [`add_cut`](Self::add_cut) would add.
+    /// Brings the rows around the same nodes together, and shares them among the `threads`. If near nodes have near
+    /// numbers, a sweep then stays in the cache, and few rows lie across a border between threads.
+    pub fn order_by_place(&mut self, graph: &Digraph, threads: usize) {
+        let nodes = graph.node_count() as u32;
+        let node_of = |variable: u32| variable.checked_sub(nodes).map_or(variable, |arc| graph.head[arc as usize]);
+        let threads = threads.min(u8::MAX.into());
+        let thread_of = |node: u32| (graph.entering(node as usize).start * threads / (graph.arc_count() + 1)) as u8;
+        let owners: Vec<u8> =
+            (0..self.point.len() as u32).filter(|_| threads > 1).map(node_of).map(thread_of).collect();
+        let owner = |row: &[u32]| {
+            let first = *owners.get(row[0] as usize)?;
+            row.iter().all(|&variable| owners[variable as usize] == first).then_some(first)
+        };
+        self.rows.sort(owner, |variable| node_of(variable) / NODES_PER_PLACE);
+    }
+
+    /// How far the point falls short of the cut that [`Cuts::add`] would add.
     pub fn shortfall(&self, graph: &Digraph, set: &[u32], inside: impl Fn(u32) -> bool, member: u32) -> f32 {
         let (arcs, values) = (set.iter().flat_map(|&node| graph.entering(node as usize)), self.arc_values(graph));
         let inflow: f32 = arcs.filter(|&arc| !inside(graph.tail[arc])).map(|arc| values[arc]).sum();
@@ -169,16 +186,22 @@ impl Relaxation {
         for node in (0..graph.node_count()).filter(|&node| !graph.is_undecided(node)) {
             target[node] = if graph.prize[node] == REQUIRED { PINNED } else { -PINNED };
         }
+        let mut copies = Vec::new();
         // Moving the point after every single sweep makes the method diverge.
         for _ in (0..sweeps / 2).take_while(|_| !monitor.should_stop()) {
-            self.rows.sweep_both_ways(&mut target);
+            self.rows.sweep_both_ways(&mut target, &mut copies);
             for (value, target) in self.point.iter_mut().zip(&mut target) {
                 let moved = *value + OVERSHOOT * (target.clamp(0.0, 1.0) - *value);
                 *target += moved - *value;
                 *value = moved;
             }
         }
-        self.rows.retire_idle_cuts(if self.has_short_cuts { 2 * IDLE_ROUNDS } else { IDLE_ROUNDS });
+    }
+
+    /// Drops the cuts that have long gone unused.
+    pub fn retire_idle_cuts(&mut self, precision: Precision) {
+        let is_patient = self.has_short_cuts && precision == Precision::FINE;
+        self.rows.retire_idle_cuts(if is_patient { 2 * IDLE_ROUNDS } else { IDLE_ROUNDS });
     }
 
     /// The bound and reduced costs of the current multipliers. Every node picks its cheapest
@@ -226,10 +249,30 @@ impl Relaxation {
         Self { rows: self.rows.renamed(&variables), point, ..*self }
     }
 
-    /// Drops the unused cuts that repeat an earlier row.
-    fn drop_repeats(&mut self) {
-        let mut seen = HashSet::new();
-        self.rows.retain(|row| seen.insert(row.fingerprint) || row.multiplier != 0.0);
+    /// Drops the unused cuts that repeat an earlier row. If the rows are [in order](Self::order_by_place), that is a near one.
+    pub fn drop_repeats(&mut self, are_in_order: bool) {
+        let remembered = self.rows.count().min(if are_in_order { NEAR_ROWS } else { usize::MAX });
+        let mut seen = HashSet::with_capacity_and_hasher(remembered, BuildHasherDefault::<Folded>::default());
+        self.rows.retain(|row| {
+            if seen.len() >= remembered {
+                seen.clear();
+            }
+            seen.insert(row.fingerprint) || row.multiplier != 0.0
+        });
+    }
+}
+
+/// Hashes a fingerprint, which is scrambled already, but for its low bits.
+#[derive(Default)]
+struct Folded(u64);
+
+impl Hasher for Folded {
+    fn write(&mut self, bytes: &[u8]) {
+        bytes.iter().for_each(|&byte| self.0 = self.0.rotate_left(8) ^ u64::from(byte));
+    }
+
+    fn finish(&self) -> u64 {
+        self.0 ^ (self.0 >> 32)
     }
 }
 

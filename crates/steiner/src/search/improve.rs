@@ -1,12 +1,15 @@
 //! Looks for better trees: guided and perturbed starts, local search, and recombination.
 
 use rand::Rng;
+use robnet_core::Monitor;
 use robnet_core::graph::Adjacency;
 
 use super::Search;
 use crate::digraph::Digraph;
+use crate::heuristic::{Windows, mended};
 use crate::reduction::Reduction;
-use crate::{Effort, Problem, Settings, Tree};
+use crate::restriction::flags;
+use crate::{Effort, Problem, Settings, Solver, Tree};
 
 /// The heuristics get this share of the search's work, and as much again of that up to their last success.
 const SHARE: f64 = 0.15;
@@ -21,6 +24,15 @@ const HARDEST_SHAKE: f64 = 0.3;
 const GROWTH_STEPS: usize = 40;
 /// The steps of the search that one arc scanned by the local search is worth.
 const STEPS_PER_SCAN: usize = 4;
+/// The local search takes a sprawling graph in windows of this many nodes.
+const WINDOW_NODES: usize = 3000;
+
+/// How large the windows of a pass are, and how long the search of each may take.
+#[derive(Clone, Copy)]
+pub struct WindowSize {
+    pub nodes: usize,
+    pub steps_per_edge: usize,
+}
 
 /// What the heuristics remember. Trees are kept as nodes of the original, which no reduction outdates.
 #[derive(Default)]
@@ -68,7 +80,8 @@ impl Search<'_> {
     }
 
     pub(super) fn give_heuristics_a_turn(&mut self, reduction: &Reduction, graph: &Digraph) {
-        while graph.root.is_some() && self.is_heuristics_turn() {
+        // Shaking all of a sprawling tree loses more in some places than it gains in others.
+        while graph.root.is_some() && self.is_heuristics_turn() && !reduction.problem.is_sprawling() {
             self.look_for_better(reduction, graph);
         }
     }
@@ -114,9 +127,18 @@ impl Search<'_> {
     }
 
     fn local_optimum(&mut self, problem: &Problem, tree: Tree) -> Tree {
-        let graph = Adjacency::undirected(problem.node_count(), &problem.ends);
-        let tree = self.solver.local.improve(problem, &graph, tree, &mut self.solver.spanner, self.monitor);
-        self.pool.work += STEPS_PER_SCAN * std::mem::take(&mut self.solver.local.work);
+        let monitor = self.monitor;
+        let improve = |solver: &mut Solver, problem: &Problem, tree| search_locally(solver, problem, tree, monitor);
+        let (tree, work) = match problem.is_sprawling() {
+            true => Windows { most_nodes: WINDOW_NODES, improve, monitor }.run(
+                problem,
+                tree,
+                self.threads,
+                &mut self.random,
+            ),
+            false => improve(self.solver, problem, tree),
+        };
+        self.pool.work += work;
         tree
     }
 
@@ -147,6 +169,41 @@ impl Search<'_> {
         let count = self.original.node_count();
         let best = || self.best.as_ref().map_or_else(|| vec![false; count], |best| best.inside(count));
         self.pool.latest.clone().unwrap_or_else(best)
+    }
+
+    /// Improves `tree`, or the incumbent if that is better, by solving windows of the reduced problem on their edges
+    /// and on `edges`. Returns the steps that took.
+    pub(super) fn solve_windows(
+        &mut self,
+        reduction: &Reduction,
+        edges: impl Iterator<Item = u32>,
+        tree: Tree,
+        size: WindowSize,
+    ) -> usize {
+        let (problem, inside, pool_work) = (&reduction.problem, self.incumbent_nodes(), self.pool.work);
+        let known = self.solver.spanner.span(problem, &reduction.reduced_nodes(&inside), None);
+        let edges = edges.chain(tree.edges.iter().copied()).chain(reduction.edges_among(&inside));
+        let mut smaller = Reduction::new(problem);
+        smaller.retain_edges(&flags(problem.ends.len(), edges));
+        smaller.simplify();
+        let start = known.filter(|known| known.value < tree.value).unwrap_or(tree).inside(problem.node_count());
+        let mut start = smaller.reduced_nodes(&start);
+        smaller.problem.required().for_each(|node| start[node as usize] = true);
+        let Some(start) = mended(&smaller.problem, start, self.solver) else { return 0 };
+
+        let monitor = &self.monitor.for_subproblem();
+        let improve = |solver: &mut Solver, window: &Problem, tree: Tree| {
+            let settings = Settings { start: tree.nodes.clone(), ..Settings::default() };
+            let most_work = size.steps_per_edge * window.ends.len();
+            let found = Search { is_nested: true, most_work, ..Search::new(solver, window, &settings, monitor) }.run();
+            (found.tree.unwrap_or(tree), found.work as usize)
+        };
+        let windows = Windows { most_nodes: size.nodes, improve, monitor };
+        let (best, work) = windows.run(&smaller.problem, start, self.threads, &mut self.random);
+        if let Some(tree) = self.solver.spanner.span(problem, &smaller.original_nodes(&best), None) {
+            self.polish(reduction, tree);
+        }
+        work + GROWTH_STEPS * reduction.size() + self.pool.work - pool_work
     }
 
     /// Solves the reduced problem on `edges` and those among the incumbent's nodes. Returns the steps that took.
@@ -183,4 +240,11 @@ impl Search<'_> {
         }
         work
     }
+}
+
+/// The local optimum that `tree` leads to, and the steps that took.
+pub(super) fn search_locally(solver: &mut Solver, problem: &Problem, tree: Tree, monitor: &Monitor) -> (Tree, usize) {
+    let graph = Adjacency::undirected(problem.node_count(), &problem.ends);
+    let tree = solver.local.improve(problem, &graph, tree, &mut solver.spanner, monitor);
+    (tree, STEPS_PER_SCAN * std::mem::take(&mut solver.local.work))
 }

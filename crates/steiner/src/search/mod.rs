@@ -9,6 +9,8 @@ mod part;
 mod presolve;
 mod race;
 mod rooted;
+mod round;
+mod sieve;
 mod strengthen;
 mod team;
 #[cfg(test)]
@@ -23,6 +25,7 @@ use robnet_core::{Monitor, Statistics};
 
 use self::audit::Audit;
 use self::improve::Pool;
+pub use self::sieve::Sieve;
 use self::team::{Team, lock};
 use crate::ascent::{Context, Observer};
 use crate::digraph::Digraph;
@@ -52,6 +55,8 @@ pub struct Search<'a> {
     proved: f64,
     /// Whether this solve is itself a heuristic of another.
     is_nested: bool,
+    /// The threads that one step may use. While a team branches, each has only its own.
+    threads: usize,
     pool: Pool,
     team: Arc<Team>,
     /// The steps taken, each about as costly as looking at an arc. They share out the time, and make that repeatable.
@@ -96,6 +101,7 @@ impl<'a> Search<'a> {
             elsewhere: f64::INFINITY,
             proved: 0.0,
             is_nested: false,
+            threads: if settings.is_parallel { monitor.threads() } else { 1 },
             pool: Pool::default(),
             team: Arc::default(),
             work: 0,
@@ -269,6 +275,7 @@ impl<'a> Search<'a> {
         };
         let constant = self.settings.constant;
         has_enough
+            || self.settings.slack > 0.0 && value - self.proved <= self.settings.slack
             || self.audit.as_ref().is_some_and(|audit| audit.lost_by.is_some())
             || !self.team.is_working()
             || self.work > self.most_work

@@ -6,16 +6,18 @@ use rand::seq::IteratorRandom;
 
 use super::{LARGE, Search};
 use crate::digraph::Digraph;
-use crate::reduction::{Extension, Prices, Reduction, Survey, forced_edges, rule_out_by_bottlenecks};
+use crate::reduction::{Prices, Reduction, Survey, extend, forced_edges, rule_out_by_bottlenecks};
 use crate::{Effort, REQUIRED, Solver};
 
 /// A step that leaves more than this share of the graph has stalled.
 const STALL: f64 = 0.95;
 /// The steps of the search that one test of the extended reductions is worth.
 const STEPS_PER_SPROUT: usize = 150;
+/// They use a further thread for each this many edges.
+const EDGES_PER_THREAD: usize = 500;
 
 /// With fewer edges the sweeps are done sooner, and with more a limit may strike before there is a good bound.
-const EXTENDED_AT_ONCE: Range<usize> = 600..60_000;
+const EXTENDED_AT_ONCE: Range<usize> = 600..120_000;
 
 /// With prizes, the sweeps are done sooner up to this many; without, the subset programme is up to this many terminals.
 const MANY_EDGES: usize = 8000;
@@ -35,6 +37,9 @@ impl Search<'_> {
         let mut size_at_tests = usize::MAX;
         let mut is_first_round = true;
         self.simplify(reduction)?;
+        if !extends && reduction.problem.is_sprawling() {
+            reduction.arrange_by_place();
+        }
         loop {
             if self.settings.reductions && (reduction.size() as f64) < 0.7 * size_at_tests as f64 {
                 self.rule_out_by_alternatives(reduction)?;
@@ -43,8 +48,14 @@ impl Search<'_> {
             let size = reduction.size();
             // On a large graph, the first local search gains much and the next ones only delay the bound.
             let is_large = reduction.problem.ends.len() >= LARGE;
-            let polishes = if is_large { std::mem::take(&mut is_first_round) } else { has_stalled };
-            let patience = if self.is_nested || is_large { 1 } else { 2 };
+            // On a sprawling one, no tree is near enough to the bound of an ascent to help the tests.
+            let is_sprawling = reduction.problem.is_sprawling() && self.settings.effort != Effort::Heuristic;
+            let polishes = !is_sprawling && if is_large { std::mem::take(&mut is_first_round) } else { has_stalled };
+            let patience = match is_sprawling {
+                true if !extends => 0,
+                _ if is_sprawling || is_large || self.is_nested => 1,
+                _ => 2,
+            };
             if extends {
                 self.contract_links(reduction)?;
             }
@@ -184,10 +195,11 @@ impl Search<'_> {
         test.required.iter().for_each(|&node| reduction.require_node(node));
         if extends && graph.root.is_some() && cutoff.is_finite() {
             let survey = Survey::new(&reduction.problem, &mut self.random);
-            let mut extension = Extension::new(&survey, Prices { graph, duals, test, gap: cutoff - duals.bound });
-            let bypasses = extension.run(self.monitor);
-            self.work += STEPS_PER_SPROUT * extension.tests;
-            reduction.bypass(&bypasses, extension.keep);
+            let threads = self.threads.min(1 + reduction.problem.ends.len() / EDGES_PER_THREAD);
+            let found =
+                extend(&survey, Prices { graph, duals, test, gap: cutoff - duals.bound }, threads, self.monitor);
+            self.work += STEPS_PER_SPROUT * found.tests;
+            reduction.bypass(&found.bypasses, found.keep);
         } else {
             reduction.retain_edges(&test.edges_to_keep(graph, reduction.problem.ends.len()));
         }

@@ -43,14 +43,25 @@ impl Search<'_> {
     /// A bound on what is left open and, if the search is to restart, the smaller problem that holds it.
     fn branch_or_restart(&mut self, reduction: &Reduction, root: u32, bound: f64) -> (f64, Option<Reduction>) {
         let graph = Digraph::new(&reduction.problem, Some(root), reduction.offset);
-        let threads = if self.settings.is_parallel { self.monitor.threads() } else { 1 };
+        // The root of a sprawling graph has work for all threads. Elsewhere they do more good beside it.
+        let opened = reduction.problem.is_sprawling().then(|| Branching::new(self, reduction, &graph).open_root(bound));
+        if let Some(Some((part, smaller @ Some(_)))) = opened {
+            return (part.bound, smaller);
+        }
+        let threads = std::mem::replace(&mut self.threads, 1);
         let frontier = Mutex::new(Frontier::new(threads, bound));
         let (team, monitor) = (Arc::clone(&self.team), self.monitor.for_subproblem());
         let mut solvers: Vec<Solver> = (1..threads).map(|_| Solver::default()).collect();
         let mut helpers: Vec<Search> = Vec::new();
         for solver in &mut solvers {
             let (best, team, random) = (self.best.clone(), Arc::clone(&team), seeded(self.random.random()));
-            helpers.push(Search { best, team, random, ..Search::new(solver, self.original, self.settings, &monitor) });
+            helpers.push(Search {
+                best,
+                team,
+                random,
+                threads: 1,
+                ..Search::new(solver, self.original, self.settings, &monitor)
+            });
         }
         let (graph, frontier) = (&graph, &frontier);
         let jobs = helpers
@@ -59,7 +70,7 @@ impl Search<'_> {
             .map(|(helper, thread)| move || Branching::new(helper, reduction, graph).explore(frontier, thread, None));
         let restart = team.run(jobs, || {
             let mut branching = Branching::new(self, reduction, graph);
-            let split = match branching.open_root(bound) {
+            let split = match opened.unwrap_or_else(|| branching.open_root(bound)) {
                 Some((part, None)) => branching.dive_or_split(part),
                 Some((part, smaller)) => return Some((part.bound, smaller)),
                 None => None,
@@ -71,6 +82,7 @@ impl Search<'_> {
             branching.explore(frontier, 0, split);
             None
         });
+        self.threads = threads;
         helpers.iter().for_each(|helper| self.counts.add(&helper.counts));
         self.adopt_team_best();
         restart.unwrap_or_else(|| (lock(frontier).bound_besides(0), None))
@@ -82,7 +94,10 @@ impl Branching<'_, '_> {
     fn open_root(&mut self, bound: f64) -> Option<(Part, Option<Reduction>)> {
         let (reduction, settings) = (self.reduction, self.search.settings);
         let mut part = Part { graph: self.whole.clone(), relaxation: None, bound };
-        self.ascend(&mut part)?;
+        // The first moats of a sprawling graph bound it as well.
+        if !reduction.problem.is_sprawling() || settings.effort == Effort::Heuristic {
+            self.ascend(&mut part)?;
+        }
         if settings.effort == Effort::Heuristic {
             return Some((part, None));
         }

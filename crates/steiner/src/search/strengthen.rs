@@ -1,28 +1,21 @@
 //! Lifts the bound of a part by rounds of Lagrangian sweeps and cut separation.
 
-use rand::Rng;
-
 use super::Search;
 use super::branch::Branching;
+use super::improve::WindowSize;
 use super::part::Part;
-
-use crate::digraph::Digraph;
 use crate::reduction::Reduction;
-use crate::relaxation::Relaxation;
+use crate::relaxation::{Precision, Relaxation};
 use crate::{Effort, Tree};
 
-const SWEEPS_PER_ROUND: usize = 20;
-/// The steps of a sweep for each entry of the rows.
-const STEPS_PER_ENTRY: usize = 3;
-/// An arc that the relaxation uses in full keeps this share of its cost, which breaks ties.
-const LEAST_LENGTH: f64 = 1e-3;
-/// The first cuts may cost this many scans of the digraph.
-const MOAT_EFFORT: usize = 100;
-
-/// And those of each later dual ascent.
-const LATER_MOAT_EFFORT: usize = 20;
-/// A later moat becomes a cut if the point falls this far short of it.
-const LEAST_SHORTFALL: f32 = 0.01;
+/// The first rounds on a sprawling graph, in which the point is still far from the optimum.
+const COARSE_ROUNDS: usize = 5;
+/// Short steps spread the multipliers faster. They start so short that this factor in each of those rounds restores them.
+const STEP_GROWTH: f64 = 1.4;
+/// In the very first, the point suggests no better tree than the moats did.
+const VAGUE_ROUNDS: usize = 2;
+/// A reduced cost below this share of the gap rarely helps to rule out its arc.
+const TELLING_COST: f64 = 0.2;
 
 /// An arc is in the support if the relaxation uses it more than this.
 const IN_SUPPORT: f32 = 0.05;
@@ -32,14 +25,8 @@ const WORTH_EARLY_SUPPORT: usize = 3000;
 const SLOW: f64 = 0.35;
 const SUPPORT_PAUSE: usize = 5;
 
-/// Which moats of a dual ascent become cuts.
-#[derive(Clone, Copy, PartialEq)]
-enum Moats {
-    /// All, with their dual values as multipliers.
-    All,
-    /// Those that cut off the point. They lie where the reduced costs leave room for the bound to rise.
-    Violated,
-}
+const ON_SUPPORT: WindowSize = WindowSize { nodes: 3000, steps_per_edge: 6000 };
+const ON_ALL_ARCS: WindowSize = WindowSize { nodes: 1000, steps_per_edge: 30_000 };
 
 /// How long the rounds go on.
 #[derive(Clone, Copy, PartialEq)]
@@ -68,39 +55,50 @@ impl Branching<'_, '_> {
         if search.is_stopped() || search.settings.effort == Effort::Heuristic {
             return Some(());
         }
+        let (is_root, is_sparse) = (stage != Stage::Below, reduction.problem.is_sparse());
+        let is_sprawling = is_root && reduction.problem.is_sprawling();
+        let mut coarse_rounds = 0;
         if part.relaxation.is_none() {
-            if stage == Stage::Below {
+            if !is_root {
                 return Some(());
             }
-            part.relaxation = Some(search.relaxation_from_moats(&part.graph));
+            coarse_rounds = if is_sprawling { COARSE_ROUNDS } else { 0 };
+            let relaxation = part.relaxation.insert(search.relaxation_from_moats(&reduction.problem, &part.graph));
+            relaxation.scale_step(STEP_GROWTH.powi(-(coarse_rounds as i32)));
         }
-        let (is_root, is_sparse) = (stage != Stage::Below, reduction.problem.is_sparse());
         let (rounds, share) = stage.patience(is_sparse);
         let mut support_due = 0;
         let mut history = vec![f64::NEG_INFINITY; rounds];
         let mut own_bound = f64::NEG_INFINITY;
+        let mut tree = None;
         for round in 0.. {
             let lattice = part.graph.lattice();
             let relaxation = part.relaxation.as_mut()?;
-            search.sweep(&part.graph, relaxation);
+            let is_coarse = round < coarse_rounds;
+            let precision = if is_coarse { Precision::COARSE } else { Precision::FINE };
+            search.sweep(&part.graph, relaxation, precision, is_sprawling);
             if is_root && is_sparse {
-                search.separate(&part.graph, relaxation);
-                search.sweep(&part.graph, relaxation);
+                search.separate(&part.graph, relaxation, precision);
+                search.sweep(&part.graph, relaxation, precision, is_sprawling);
             }
             search.adopt_team_best();
             search.audit_cuts(reduction, part, stage);
-            search.price(part)?;
+            search.price_and_separate(part, precision)?;
             own_bound = own_bound.max(search.solver.duals.bound);
             search.report(lattice.round_up(part.bound).min(elsewhere));
-            let relaxation = part.relaxation.as_mut()?;
-            if is_root {
-                relaxation.sharpen_for(search.upper() - own_bound);
+            if is_coarse {
+                part.relaxation.as_mut()?.scale_step(STEP_GROWTH);
+            } else if is_root {
+                part.relaxation.as_mut()?.sharpen_for(search.upper() - own_bound);
             }
-            search.separate(&part.graph, relaxation);
-            let tree = search.follow_point(reduction, part);
-            search.apply_reduced_costs(part, search.cutoff(lattice))?;
-            if let Some(tree) = tree.filter(|_| search.is_heuristics_turn()) {
-                search.polish_and_recombine(reduction, whole, tree);
+            let is_vague = is_coarse && round < VAGUE_ROUNDS;
+            tree = if is_vague { None } else { search.follow_point(&reduction.problem, part) };
+            tree.iter().for_each(|tree| search.offer(reduction, tree));
+            if !is_sprawling || search.may_rule_out(part) {
+                search.apply_reduced_costs(part, search.cutoff(lattice))?;
+            }
+            if let Some(tree) = tree.as_ref().filter(|_| !is_sprawling && search.is_heuristics_turn()) {
+                search.polish_and_recombine(reduction, whole, tree.clone());
             }
             search.give_heuristics_a_turn(reduction, whole);
             search.give_race_a_turn();
@@ -117,99 +115,44 @@ impl Branching<'_, '_> {
             let gap = search.cutoff(lattice) - own_bound;
             // A bound that slows down far from the incumbent may be nearer to the optimum than that is.
             let has_slowed = own_bound - history[history.len() - 2] < SLOW * gap;
-            if is_root && has_slowed && part.graph.arc_count() > WORTH_EARLY_SUPPORT && search.work >= support_due {
-                support_due = search.work + SUPPORT_PAUSE * search.solve_support(reduction, part);
+            let is_worthwhile = is_root && !is_vague && (has_slowed || is_sprawling);
+            if is_worthwhile && part.graph.arc_count() > WORTH_EARLY_SUPPORT && search.work >= support_due {
+                support_due = search.work + SUPPORT_PAUSE * search.solve_support(reduction, part, tree.clone());
             }
-            let has_stalled = round >= rounds && own_bound - history[round] <= share * gap;
-            let has_shrunk = stage == Stage::Probe && 3 * part.graph.arc_count() < whole.arc_count();
-            if has_stalled || has_shrunk || search.is_stopped() {
+            let has_stalled = round >= rounds.max(coarse_rounds + 1) && own_bound - history[round] <= share * gap;
+            let has_shrunk = 3 * part.graph.arc_count() < whole.arc_count();
+            // Further rounds on a sprawling graph cost more than the extended reductions, which make them cheaper.
+            let is_due = is_sprawling && round > coarse_rounds;
+            if has_stalled || stage == Stage::Probe && (has_shrunk || is_due) || search.is_stopped() {
                 break;
             }
         }
         if is_root {
-            search.solve_support(reduction, part);
+            search.solve_support(reduction, part, tree.clone());
+        }
+        if let Some(tree) = tree.filter(|_| is_sprawling && stage == Stage::Root && !search.is_nested) {
+            search.solve_windows(reduction, part.graph.edge.iter().copied(), tree, ON_ALL_ARCS);
         }
         (part.bound < search.cutoff(part.graph.lattice())).then_some(())
     }
 }
 
 impl Search<'_> {
-    fn sweep(&mut self, graph: &Digraph, relaxation: &mut Relaxation) {
-        relaxation.improve(graph, SWEEPS_PER_ROUND, self.monitor);
-        self.counts.sweeps += SWEEPS_PER_ROUND as u64;
-        self.work += SWEEPS_PER_ROUND * STEPS_PER_ENTRY * relaxation.size();
+    /// Whether the gap is small enough, beside the reduced costs, that the test on them may be worth its time.
+    fn may_rule_out(&self, part: &Part) -> bool {
+        let gap = self.upper() - self.solver.duals.bound;
+        self.solver.duals.cost.iter().filter(|&&cost| cost > TELLING_COST * gap).count() > part.graph.arc_count() / 50
     }
 
-    fn separate(&mut self, graph: &Digraph, relaxation: &mut Relaxation) {
-        self.work += self.solver.separator.separate(graph, relaxation, &mut self.random, self.monitor);
-    }
-
-    /// Looks for the best tree on the arcs that the relaxation uses. Returns the steps that took.
-    fn solve_support(&mut self, reduction: &Reduction, Part { graph, relaxation, .. }: &Part) -> usize {
+    /// Looks for the best tree on the arcs that the relaxation uses, and on those of `tree`. Returns the steps that took.
+    fn solve_support(&mut self, reduction: &Reduction, part: &Part, tree: Option<Tree>) -> usize {
+        let Part { graph, relaxation, .. } = part;
         let (Some(relaxation), Some(root), false) = (relaxation, graph.root, self.is_stopped()) else { return 0 };
         let used = relaxation.arc_values(graph).iter().zip(&graph.edge).filter(|(value, _)| **value > IN_SUPPORT);
-        self.solve_within(reduction, used.map(|(_, &edge)| edge), root, Effort::Optimum)
-    }
-
-    /// Fills `solver.duals` from the part's multipliers and a dual ascent on top. None if that settles the part.
-    pub(super) fn price(&mut self, part: &mut Part) -> Option<()> {
-        let cutoff = self.cutoff(part.graph.lattice());
-        match &mut part.relaxation {
-            Some(relaxation) => {
-                relaxation.duals(&part.graph, &mut self.solver.duals);
-                match relaxation.has_short_cuts {
-                    true => self.ascend_into(relaxation, &part.graph, cutoff, Moats::Violated),
-                    false => self.continue_ascent(&part.graph, cutoff, None),
-                }
-            }
-            None => self.ascend(&part.graph, cutoff),
+        let edges = used.map(|(_, &edge)| edge);
+        match tree.filter(|_| !self.is_nested && reduction.problem.is_sprawling()) {
+            Some(tree) => self.solve_windows(reduction, edges, tree, ON_SUPPORT),
+            None => self.solve_within(reduction, edges, root, Effort::Optimum),
         }
-        part.bound = part.bound.max(self.solver.duals.bound);
-        (part.bound < cutoff).then_some(())
-    }
-
-    /// A relaxation whose first cuts and multipliers are those of a dual ascent.
-    fn relaxation_from_moats(&mut self, graph: &Digraph) -> Relaxation {
-        let mut relaxation = Relaxation::new(graph);
-        self.solver.duals.reset(graph);
-        self.ascend_into(&mut relaxation, graph, self.upper(), Moats::All);
-        relaxation.balance(graph);
-        relaxation
-    }
-
-    /// Goes on with dual ascent, and makes cuts of its `moats`.
-    fn ascend_into(&mut self, relaxation: &mut Relaxation, graph: &Digraph, cutoff: f64, moats: Moats) {
-        let mut inside = vec![false; graph.node_count()];
-        let mut effort = graph.arc_count() * if moats == Moats::All { MOAT_EFFORT } else { LATER_MOAT_EFFORT };
-        let mut observer = |moat: &[u32], payer: u32, amount: f64| {
-            if effort > 0 {
-                effort = effort.saturating_sub(moat.iter().map(|&node| graph.entering(node as usize).len()).sum());
-                moat.iter().for_each(|&node| inside[node as usize] = true);
-                let is_inside = |node: u32| inside[node as usize];
-                match moats {
-                    Moats::All => relaxation.add_cut(graph, moat, is_inside, payer, amount),
-                    Moats::Violated if relaxation.shortfall(graph, moat, is_inside, payer) > LEAST_SHORTFALL => {
-                        relaxation.add_cut(graph, moat, is_inside, payer, 0.0);
-                    }
-                    Moats::Violated => {}
-                }
-                moat.iter().for_each(|&node| inside[node as usize] = false);
-            }
-        };
-        self.continue_ascent(graph, cutoff, Some(&mut observer));
-    }
-
-    /// Grows a tree under costs that favour the arcs which the relaxation uses.
-    fn follow_point(&mut self, reduction: &Reduction, part: &Part) -> Option<Tree> {
-        let (relaxation, root) = (part.relaxation.as_ref()?, part.graph.root?);
-        let graph = &part.graph;
-        let length = |(&value, cost): (&f32, &f64)| {
-            cost * (f64::from(1.0 - value) * self.random.random_range(0.8..1.2) + LEAST_LENGTH)
-        };
-        let lengths: Vec<f64> = relaxation.arc_values(graph).iter().zip(&graph.cost).map(length).collect();
-        let inside = self.solver.grower.grow(graph, &[root], |arc| lengths[arc]);
-        let tree = self.solver.spanner.span(&reduction.problem, inside, Some(root))?;
-        self.offer(reduction, &tree);
-        Some(tree)
     }
 }

@@ -2,14 +2,18 @@
 
 use approx::assert_relative_eq;
 use robnet_core::Monitor;
+use robnet_core::random::seeded;
+use robnet_core::tolerance::{OPTIMALITY, agree};
 
 use super::Search;
 use super::audit::Audit;
 use super::part::Part;
 use crate::digraph::Digraph;
-use crate::reduction::Reduction;
+use crate::heuristic::Windows;
+use crate::reduction::{Prices, Reduction, Survey, extend};
 use crate::reference::Sample;
-use crate::{REQUIRED, Settings, Solver};
+use crate::relaxation::{Precision, Relaxation};
+use crate::{Problem, REQUIRED, Settings, Solver};
 
 /// Calls `check` with a search whose cutoff is a little or far above the optimum, which it gets too.
 fn each_sample(seeds: u64, adapt: impl Fn(&mut Sample), mut check: impl FnMut(&mut Search, f64, u64)) {
@@ -38,6 +42,9 @@ fn extended_reductions_keep_an_optimum() {
         |search, optimum, seed| {
             let mut reduction = Reduction::new(search.original);
             before += reduction.size();
+            if seed % 2 == 1 {
+                reduction.arrange_by_place();
+            }
             for _ in 0..4 {
                 let graph = Digraph::new(&reduction.problem, reduction.problem.required().last(), reduction.offset);
                 search.ascend(&graph, f64::INFINITY);
@@ -58,6 +65,77 @@ fn extended_reductions_keep_an_optimum() {
         },
     );
     assert!(0 < after && 4 * after < before, "{after} of {before} are left");
+}
+
+#[test]
+fn extended_reductions_on_several_threads_keep_an_optimum() {
+    let mut bypassed = 0;
+    each_sample(
+        1000,
+        |_| {},
+        |search, optimum, seed| {
+            let mut reduction = Reduction::new(search.original);
+            let graph = Digraph::new(search.original, search.original.any_root(), 0.0);
+            search.ascend(&graph, f64::INFINITY);
+            let cutoff = search.cutoff(graph.lattice());
+            let Solver { test, duals, .. } = &mut *search.solver;
+            test.run(&graph, duals, cutoff);
+            let prices = Prices { graph: &graph, duals, test, gap: cutoff - duals.bound };
+            let found = extend(&Survey::new(search.original, &mut search.random), prices, 3, search.monitor);
+            bypassed += found.bypasses.len();
+            reduction.bypass(&found.bypasses, found.keep);
+            let plain = Settings { reductions: false, ..Settings::default() };
+            let left = Solver::default().solve(&reduction.problem, &plain, search.monitor).bound;
+            assert!(agree(left, optimum, OPTIMALITY), "seed {seed}");
+        },
+    );
+    assert!(bypassed > 300, "{bypassed}");
+}
+
+#[test]
+fn rounds_on_several_threads_give_valid_and_close_bounds() {
+    let (mut samples, mut close) = (0, 0);
+    each_sample(
+        100,
+        |_| {},
+        |search, optimum, seed| {
+            let graph = Digraph::new(search.original, search.original.any_root(), 0.0);
+            let Search { solver, random, monitor, .. } = search;
+            let mut relaxation = Relaxation::new(&graph);
+            for precision in [[Precision::COARSE; 6], [Precision::FINE; 6]].concat() {
+                let harvest = solver.separator.separate(&graph, &relaxation, precision, 3, random, monitor);
+                harvest.add_to(&mut relaxation);
+                relaxation.order_by_place(&graph, 2);
+                relaxation.drop_repeats(true);
+                relaxation.improve(&graph, 20, monitor);
+                relaxation.duals(&graph, &mut solver.duals);
+                assert!(solver.duals.bound <= optimum * (1.0 + OPTIMALITY), "seed {seed}");
+            }
+            (samples, close) = (samples + 1, close + usize::from(solver.duals.bound > 0.8 * optimum));
+        },
+    );
+    assert!(2 * close > samples, "{close} of {samples}");
+}
+
+#[test]
+fn windows_improve_a_tree_and_keep_it_whole() {
+    let (mut excess_before, mut excess_after) = (0.0, 0.0);
+    for seed in 0..300 {
+        let (sample, monitor) = (Sample::mesh(seed), &Monitor::unlimited());
+        let (problem, optimum) = (sample.problem(), sample.optimum());
+        let Some(tree) = Solver::default().spanner.span(&problem, &vec![true; problem.node_count()], None) else {
+            continue;
+        };
+        let improve = |solver: &mut Solver, window: &Problem, _| {
+            (solver.solve(window, &Settings::default(), monitor).tree.unwrap(), 0)
+        };
+        let (windows, threads) = (Windows { most_nodes: 15, improve, monitor }, 1 + seed as usize % 3);
+        let (better, _) = windows.run(&problem, tree.clone(), threads, &mut seeded(seed));
+        assert!(agree(sample.value(&better), better.value, OPTIMALITY) && better.value <= tree.value, "seed {seed}");
+        excess_before += tree.value - optimum;
+        excess_after += better.value - optimum;
+    }
+    assert!(2.0 * excess_after < excess_before, "{excess_after} of {excess_before}");
 }
 
 #[test]

@@ -86,6 +86,18 @@ impl Sample {
         Self { prizes, ends, costs, directed: false, root: None }
     }
 
+    /// Most of a square grid, rooted at a corner, with prizes at a tenth of its nodes.
+    pub fn town(side: u32, seed: u64) -> Self {
+        let (mut random, nodes) = (seeded(seed), side * side);
+        let across = (0..nodes).filter(|node| node % side > 0).map(|node| [node - 1, node]);
+        let mut ends: Vec<[u32; 2]> = across.chain((side..nodes).map(|node| [node, node - side])).collect();
+        ends.retain(|ends| ends[0] < side || random.random_bool(0.75));
+        let costs = ends.iter().map(|_| f64::from(random.random_range(20..200))).collect();
+        let mut prize = |_| if random.random_bool(0.1) { f64::from(random.random_range(100..1200)) } else { 0.0 };
+        let prizes = std::iter::once(REQUIRED).chain((1..nodes).map(&mut prize)).collect();
+        Self { prizes, ends, costs, directed: false, root: None }
+    }
+
     /// Most of the 6-cube with prizes at the even nodes, where bounds are weakest.
     pub fn hypercube(seed: u64) -> Self {
         let mut random = seeded(seed);

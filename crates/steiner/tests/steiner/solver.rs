@@ -1,6 +1,8 @@
 use approx::relative_eq;
+use rand::Rng;
+use robnet_core::random::seeded;
 use robnet_core::{Monitor, RunOptions};
-use robnet_steiner::{Effort, Found, Problem, Settings, Solver};
+use robnet_steiner::{Effort, Found, Problem, Settings, Sieve, Solver};
 
 use crate::reference::Sample;
 
@@ -125,6 +127,56 @@ fn screening_keeps_every_tree_below_the_cutoff() {
         assert!(tree.edges.iter().all(|&edge| screening.usable[edge as usize]), "seed {seed}");
         assert!(screening.required.iter().all(|node| tree.nodes.contains(node)), "seed {seed}");
     }
+}
+
+#[test]
+fn a_sieve_keeps_a_tree_that_stays_below_its_cutoffs() {
+    let (mut edges, mut kept) = (0, 0);
+    for seed in 0..400 {
+        let (first, mut random) = (Sample::mesh(seed), seeded(seed));
+        let Some(tree) = solve(&first, |_| {}).tree else { continue };
+        let leaves: Vec<bool> = first.prizes.iter().map(|&prize| prize > 0.0).collect();
+        let degree = |node: &u32| tree.edges.iter().filter(|&&edge| first.ends[edge as usize].contains(node)).count();
+        if tree.nodes.iter().any(|node| degree(node) == 1 && !leaves[*node as usize]) {
+            continue;
+        }
+        let mut sieve = Sieve::new(&first.problem(), &leaves).unwrap();
+        for step in 0..4 {
+            let mut sample = first.clone();
+            let scale = [1.0, 1e-12, 1e9][seed as usize % 3];
+            sample
+                .costs
+                .iter_mut()
+                .chain(&mut sample.prizes)
+                .for_each(|it| *it *= scale * random.random_range(0.7..1.3));
+            let cutoff = sample.value(&tree) * (1.0 + 1e-8) + 1e-30;
+            let screening =
+                sieve.screen(&sample.problem(), cutoff, f64::INFINITY, &mut Solver::default(), &Monitor::unlimited());
+            assert!(screening.bound < cutoff && (step > 0 || screening.bound <= sample.optimum() * (1.0 + 1e-9)));
+            assert!(tree.edges.iter().all(|&edge| screening.usable[edge as usize]), "seed {seed}");
+            assert!(screening.required.iter().all(|node| tree.nodes.contains(node)), "seed {seed}");
+            edges += sample.ends.len();
+            kept += screening.usable.iter().filter(|&&usable| usable).count();
+        }
+    }
+    assert!(edges > 10_000 && 3 * kept < 2 * edges, "{kept} of {edges}");
+}
+
+/// Too large for the reference, and large enough to be taken in windows and on all threads.
+#[test]
+fn a_town_has_one_optimum_whichever_way_it_is_solved() {
+    let town = Sample::town(85, 0);
+    let optimum = solve(&town, |_| {}).bound;
+    let (mut options, mut settings) = (RunOptions::default(), Settings::default());
+    (options.threads, settings.is_parallel) = (3, true);
+    let monitor = Monitor::start(&options).unwrap();
+    let together = Solver::default().solve(&town.problem(), &settings, &monitor);
+    assert!(agree(together.bound, optimum) && agree(town.value(&together.tree.unwrap()), optimum));
+
+    (settings.reductions, settings.work_limit) = (false, 300_000_000);
+    let unreduced = Solver::default().solve(&town.problem(), &settings, &monitor);
+    assert!((0.997 * optimum..=optimum).contains(&unreduced.bound), "{} for {optimum}", unreduced.bound);
+    assert!((optimum..1.003 * optimum).contains(&town.value(&unreduced.tree.unwrap())));
 }
 
 #[test]

@@ -9,6 +9,8 @@
 mod distances;
 mod sprout;
 
+use std::ops::Range;
+
 use itertools::Itertools;
 use robnet_core::Monitor;
 use robnet_core::graph::{Adjacency, Step};
@@ -20,7 +22,7 @@ use super::Survey;
 use crate::ascent::Duals;
 use crate::digraph::Digraph;
 use crate::reduced_cost::ReducedCostTest;
-use crate::{Problem, REQUIRED};
+use crate::{Problem, REQUIRED, parallel};
 
 /// A node with more edges than this is not looked beyond.
 const MOST_EDGES: usize = 24;
@@ -42,6 +44,7 @@ pub struct Bypass {
 }
 
 /// A dual solution for a rooted digraph of the problem, with the test that has just run on it.
+#[derive(Clone, Copy)]
 pub struct Prices<'a> {
     pub graph: &'a Digraph,
     pub duals: &'a Duals,
@@ -50,7 +53,36 @@ pub struct Prices<'a> {
     pub gap: f64,
 }
 
-pub struct Extension<'a> {
+/// What the tests have shown.
+pub struct Findings {
+    /// Whether each edge is still possible.
+    pub keep: Vec<bool>,
+    /// No two of them are adjacent.
+    pub bypasses: Vec<Bypass>,
+    /// The sprouts tested in all.
+    pub tests: usize,
+}
+
+/// Tests all edges and nodes. Each of the `threads` takes a run of nodes.
+pub fn extend(survey: &Survey, prices: Prices, threads: usize, monitor: &Monitor) -> Findings {
+    let count = survey.problem.node_count();
+    let runs =
+        parallel::map(parallel::ranges(count, threads), &|nodes| Extension::new(survey, prices).run(nodes, monitor));
+    let keep = (0..survey.problem.ends.len()).map(|edge| runs.iter().all(|run| run.keep[edge])).collect_vec();
+    let tests = runs.iter().map(|run| run.tests).sum();
+    let (mut is_spared, mut bypasses) = (vec![false; count], Vec::new());
+    for mut bypass in runs.into_iter().flat_map(|run| run.bypasses) {
+        if !is_spared[bypass.node as usize] {
+            let steps = survey.graph.from(bypass.node as usize).iter().filter(|step| keep[step.edge as usize]);
+            steps.for_each(|step| is_spared[step.node as usize] = true);
+            bypass.pairs.retain(|pair| pair.iter().all(|&edge| keep[edge as usize]));
+            bypasses.push(bypass);
+        }
+    }
+    Findings { keep, bypasses, tests }
+}
+
+struct Extension<'a> {
     problem: &'a Problem,
     graph: &'a Adjacency,
     prices: Prices<'a>,
@@ -58,15 +90,13 @@ pub struct Extension<'a> {
     reduced: Vec<[f64; 2]>,
     distances: Distances<'a>,
     sprout: Sprout,
-    /// Whether each edge is still possible.
-    pub keep: Vec<bool>,
+    keep: Vec<bool>,
     tests_left: usize,
-    /// The sprouts tested in all.
-    pub tests: usize,
+    tests: usize,
 }
 
 impl<'a> Extension<'a> {
-    pub fn new(survey: &'a Survey, prices: Prices<'a>) -> Self {
+    fn new(survey: &'a Survey, prices: Prices<'a>) -> Self {
         let Survey { problem, graph, .. } = survey;
         let mut reduced = vec![[2.0 * prices.gap; 2]; problem.ends.len()];
         for arc in (0..prices.graph.arc_count()).filter(|&arc| prices.test.keep[arc]) {
@@ -86,13 +116,12 @@ impl<'a> Extension<'a> {
         }
     }
 
-    /// Clears `keep` for the edges that are refuted, and returns nodes that can give way to few edges, no two of
-    /// them adjacent. Gives up if a sample of the nodes yields little.
-    pub fn run(&mut self, monitor: &Monitor) -> Vec<Bypass> {
+    /// Tests these `nodes`, and their edges to earlier ones. Gives up if a sample of them yields little.
+    fn run(mut self, nodes: Range<usize>, monitor: &Monitor) -> Findings {
         let mut is_spared = vec![false; self.problem.node_count()];
         let mut bypasses = Vec::new();
         for is_sample in [true, false] {
-            let nodes = (0..self.problem.node_count() as u32).filter(|node| (node % SAMPLE == 0) == is_sample);
+            let nodes = (nodes.start as u32..nodes.end as u32).filter(|node| (node % SAMPLE == 0) == is_sample);
             let nodes = nodes.take_while(|node| node % 64 > 1 || !monitor.should_stop());
             let (mut tested, mut refuted) = (0, 0);
             for node in nodes.clone() {
@@ -116,10 +145,7 @@ impl<'a> Extension<'a> {
                 break;
             }
         }
-        for bypass in &mut bypasses {
-            bypass.pairs.retain(|pair| pair.iter().all(|&edge| self.keep[edge as usize]));
-        }
-        bypasses
+        Findings { keep: self.keep, bypasses, tests: self.tests }
     }
 
     fn refutes_edge(&mut self, node: u32, step: Step) -> bool {
