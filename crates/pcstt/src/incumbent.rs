@@ -6,6 +6,7 @@ use robnet_core::budget::{Range, Thresholds};
 use robnet_core::incumbent::pruning_level;
 use robnet_core::tolerance::Sum;
 
+use crate::band::Band;
 use crate::plain::Plain;
 use crate::reduction::Remainder;
 use crate::sides::{EDGES, Limit, NODES};
@@ -23,7 +24,7 @@ pub struct Candidate {
 pub struct Priced {
     pub tree: Candidate,
 
-    pub thresholds: [Range; 2],
+    pub thresholds: [Band; 2],
 }
 
 /// Told of each new best tree.
@@ -94,24 +95,41 @@ impl<'a> Incumbent<'a> {
     }
 
     /// The thresholds at which the worst case of `tree` is attained.
-    pub fn thresholds_of(&self, tree: &Candidate) -> [Range; 2] {
+    pub fn thresholds_of(&self, tree: &Candidate) -> [Band; 2] {
         [
             self.thresholds[EDGES].best_for(tree.edges.iter().map(|&edge| self.plain.edges[edge as usize].deviation)),
             self.thresholds[NODES].best_for(self.exposed_nodes(tree).map(|node| node.deviation)),
         ]
+        .map(Band::from)
+    }
+
+    /// The box with these `ranges`, tilted to charge `tree` the most.
+    pub fn tilted_for(&self, tree: &Candidate, ranges: [Range; 2]) -> [Band; 2] {
+        let (edges, nodes) = (&self.plain.edges, &self.plain.nodes);
+        let chosen_edges = tree.edges.iter().map(|&edge| edges[edge as usize].deviation);
+        let chosen_nodes = self.exposed_nodes(tree).map(|node| node.deviation);
+        [
+            Band::tilted(ranges[EDGES], chosen_edges, edges.iter().map(|edge| (edge.cost, edge.deviation))),
+            Band::tilted(ranges[NODES], chosen_nodes, nodes.iter().map(|node| (node.prize, node.deviation))),
+        ]
+    }
+
+    /// The same for the best tree so far.
+    pub fn tilted(&self, ranges: [Range; 2]) -> [Band; 2] {
+        self.best().map_or(ranges.map(Band::from), |best| self.tilted_for(&best.tree, ranges))
     }
 
     /// What the nominal problem of the box with these `ranges` charges `tree` on each side.
-    pub fn sides_in(&self, tree: &Candidate, ranges: [Range; 2]) -> [f64; 2] {
+    pub fn sides_in(&self, tree: &Candidate, ranges: [Band; 2]) -> [f64; 2] {
         self.sums_in(tree, ranges).map(|sum| sum.value())
     }
 
     /// Both sides together.
-    pub fn value_in(&self, tree: &Candidate, ranges: [Range; 2]) -> f64 {
+    pub fn value_in(&self, tree: &Candidate, ranges: [Band; 2]) -> f64 {
         Sum::of(self.sums_in(tree, ranges).iter().flat_map(Sum::parts))
     }
 
-    fn sums_in(&self, tree: &Candidate, [edge_range, node_range]: [Range; 2]) -> [Sum; 2] {
+    fn sums_in(&self, tree: &Candidate, [edge_range, node_range]: [Band; 2]) -> [Sum; 2] {
         let sign = if self.plain.variant == Variant::NetWorth { -1.0 } else { 1.0 };
         let edges = tree.edges.iter().map(|&edge| self.plain.edges[edge as usize]);
         let costs = edges.flat_map(|edge| [edge.cost, edge_range.surcharge(edge.deviation)]);

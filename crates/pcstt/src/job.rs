@@ -2,10 +2,10 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use robnet_core::budget::Range;
 use robnet_core::{Error, Monitor, Statistics};
 use robnet_steiner::{Effort, Found, Settings, Solver, Tree};
 
+use crate::band::Band;
 use crate::incumbent::{Candidate, Incumbent, Listener};
 use crate::nominal::{Nominal, Weights};
 use crate::plain::Plain;
@@ -87,15 +87,15 @@ impl<'a> Job<'a> {
     }
 
     /// The box of all thresholds.
-    pub fn whole_box(&self) -> [Range; 2] {
-        self.incumbent.thresholds().each_ref().map(|thresholds| thresholds.whole())
+    pub fn whole_box(&self) -> [Band; 2] {
+        self.incumbent.thresholds().each_ref().map(|thresholds| thresholds.whole().into())
     }
 
     /// Solves the nominal problem of a box, with the incumbent as cutoff and start. For variants with no limit.
     pub fn solve_box(
         &self,
         remainder: &Remainder,
-        ranges: [Range; 2],
+        ranges: [Band; 2],
         effort: Effort,
         node_limit: u64,
         solver: &mut Solver,
@@ -125,7 +125,7 @@ impl<'a> Job<'a> {
     }
 
     /// Calls `improve` with the incumbent's own thresholds, for as long as that moves them.
-    pub fn polish(&self, mut improve: impl FnMut([Range; 2]) -> Result<(), Error>) -> Result<(), Error> {
+    pub fn polish(&self, mut improve: impl FnMut([Band; 2]) -> Result<(), Error>) -> Result<(), Error> {
         let mut tried = vec![self.whole_box()];
         while let Some(point) = self.incumbent.best().map(|best| best.thresholds)
             && !tried.contains(&point)
@@ -195,8 +195,8 @@ impl<'a> Job<'a> {
     }
 }
 
-pub fn is_point(ranges: [Range; 2]) -> bool {
-    ranges.iter().all(Range::is_point)
+pub fn is_point(ranges: [Band; 2]) -> bool {
+    ranges.iter().all(|band| band.is_point())
 }
 
 fn check_fit(plain: &Plain, options: &Options) -> Result<(), Error> {

@@ -28,6 +28,7 @@
 #[cfg(feature = "lp")]
 mod cutting;
 
+mod band;
 pub mod generate;
 mod incumbent;
 mod instance;

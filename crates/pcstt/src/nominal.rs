@@ -1,11 +1,11 @@
 //! The nominal problem that bounds a box of thresholds, on the part of the graph that is left.
 
 use robnet_core::Error;
-use robnet_core::budget::Range;
 use robnet_core::tolerance::Sum;
 use robnet_steiner::{Problem, REQUIRED, Screening, Spokes, Tree};
 
 use crate::Variant;
+use crate::band::Band;
 use crate::incumbent::Candidate;
 use crate::plain::Plain;
 use crate::reduction::Remainder;
@@ -42,7 +42,7 @@ pub struct Nominal {
 
 impl Nominal {
     /// None if the remainder has neither an edge nor a required node.
-    pub fn new(plain: &Plain, remainder: &Remainder, ranges: [Range; 2], weights: Weights) -> Option<Self> {
+    pub fn new(plain: &Plain, remainder: &Remainder, ranges: [Band; 2], weights: Weights) -> Option<Self> {
         let mut number = vec![u32::MAX; plain.nodes.len()];
         let ends = || remainder.edges.iter().map(|&edge| plain.ends[edge as usize]);
         ends().flatten().chain(remainder.required.iter().copied()).for_each(|node| number[node as usize] = 0);
@@ -76,7 +76,9 @@ impl Nominal {
             constant -= std::mem::replace(&mut prizes[number[node as usize] as usize], REQUIRED).min(0.0);
         }
         let edges = remainder.edges.iter().map(|&edge| plain.edges[edge as usize]);
-        let costs = edges.map(|edge| weights.sides[EDGES] * (edge.cost + surcharge(EDGES, edge.deviation))).collect();
+        // A discount may take all of a cost, and rounding a little more.
+        let costs =
+            edges.map(|edge| weights.sides[EDGES] * (edge.cost + surcharge(EDGES, edge.deviation)).max(0.0)).collect();
         let ends = ends().map(|ends| ends.map(|end| number[end as usize])).collect();
         let root = plain.source.map(|root| number[root as usize]);
         let spokes = plain.spokes.map(|spokes| Spokes { hub: number[spokes.hub as usize], ..spokes });

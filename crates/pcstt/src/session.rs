@@ -171,7 +171,8 @@ impl Rankable for Session<'_> {
         }
         let remainder = Remainder::whole(plain);
         let thresholds = thresholds(plain, &remainder);
-        let Some(nominal) = Nominal::new(plain, &remainder, thresholds.each_ref().map(|it| it.whole()), Weights::EVEN)
+        let Some(nominal) =
+            Nominal::new(plain, &remainder, thresholds.each_ref().map(|it| it.whole().into()), Weights::EVEN)
         else {
             return Ok(());
         };

@@ -2,12 +2,12 @@
 
 use itertools::Itertools;
 use robnet_core::Error;
-use robnet_core::budget::Range;
 use robnet_core::multiplier::{Line, MultiplierSearch};
 use robnet_core::tolerance::OPTIMALITY;
 use robnet_steiner::{Effort, Solver};
 
 use super::fitting::fit;
+use crate::band::Band;
 use crate::job::Job;
 use crate::nominal::{Nominal, Weights};
 use crate::reduction::Remainder;
@@ -15,6 +15,8 @@ use crate::sides::{EDGES, Limit};
 
 /// The multipliers that one box may try.
 const MOST_MULTIPLIERS: usize = 16;
+/// The share of a box's gap that a nominal solve need not close.
+const SLACK: f64 = 0.05;
 
 /// What a box hands down to its parts.
 #[derive(Clone)]
@@ -22,6 +24,8 @@ pub struct State {
     pub remainder: Remainder,
     /// The price of the limited side that gave the best bound.
     pub multiplier: f64,
+    /// A bound on the trees of the box.
+    pub bound: f64,
     /// The splits in a row that have hardly shrunk the remainder.
     pub idle_splits: u32,
     /// The customers that only one of the last trees over and under the limit holds.
@@ -32,7 +36,7 @@ pub struct State {
 pub struct Relaxed<'a> {
     pub job: &'a Job<'a>,
     pub limit: Limit,
-    pub ranges: [Range; 2],
+    pub ranges: [Band; 2],
 }
 
 impl Relaxed<'_> {
@@ -51,12 +55,9 @@ impl Relaxed<'_> {
 
         while let Some(multiplier) = search.multiplier() {
             let Some(nominal) = self.nominal(state, multiplier) else { return Ok(f64::INFINITY) };
-            let found = job.solve_nominal(
-                &nominal,
-                &job.settings(&nominal, Effort::Optimum, 1, f64::INFINITY),
-                solver,
-                &job.quiet,
-            )?;
+            let mut settings = job.settings(&nominal, Effort::Optimum, 1, f64::INFINITY);
+            settings.slack = self.slack(best.max(state.bound));
+            let found = job.solve_nominal(&nominal, &settings, solver, &job.quiet)?;
             let Some(tree) = found.tree.map(|tree| nominal.candidate(&tree)) else {
                 return Ok(if found.bound == f64::INFINITY { found.bound } else { best.max(0.0) });
             };
@@ -70,7 +71,7 @@ impl Relaxed<'_> {
             }
             let sides = job.incumbent.sides_in(&tree, self.ranges);
             search.observe(Line::new(sides[limit.objective()], sides[limit.side] - limit.most), tree.nodes);
-            if job.quiet.should_stop() {
+            if job.quiet.should_stop() || search.ceiling() - best < 2.0 * self.slack(search.ceiling()) {
                 break;
             }
         }
@@ -92,6 +93,12 @@ impl Relaxed<'_> {
             }
         }
         Ok(best.max(0.0))
+    }
+
+    /// How much of the best possible bound a box can do without, if `bound` leaves it open anyway.
+    fn slack(&self, bound: f64) -> f64 {
+        let gap = self.job.incumbent.objective() - bound;
+        if bound > 0.0 && gap.is_finite() { SLACK * gap.max(0.0) } else { 0.0 }
     }
 
     /// Keeps what a tree can reach for the most it may cost. False if that is nothing.

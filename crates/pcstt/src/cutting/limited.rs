@@ -2,16 +2,19 @@
 //! shrunk by Lagrangian relaxation, and what is left goes to branch-and-cut.
 
 use std::sync::atomic::{AtomicI64, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use robnet_core::budget::{BoxSolver, Range, Searched, Thresholds, Verdict, enumerate_points, search_boxes};
+use robnet_core::frontier::Frontier;
 use robnet_core::{Error, Monitor};
-use robnet_steiner::Solver;
+use robnet_steiner::{Solver, parallel};
 
 use super::fitting::fit;
 use super::lagrange::{Relaxed, State};
 use super::protection::Form;
 use super::search::Cutting;
 use crate::Method;
+use crate::band::Band;
 use crate::incumbent::Candidate;
 use crate::job::{Job, is_point};
 use crate::sides::Limit;
@@ -22,23 +25,39 @@ const SEEDS: usize = 100;
 const FEW_EDGES: usize = 150;
 /// About this many boxes take as long as one node of branch-and-cut.
 const BOXES_PER_NODE: i64 = 10;
+/// On more edges than this, its LPs get slower much faster than the boxes do.
+const EDGES_OF_SLOW_LPS: usize = 1000;
+/// The pieces that each thread gets at a time, if there are several.
+const PIECES_PER_TURN: usize = 8;
+
+/// A narrow box with a customer more or less, which waits for its turn.
+struct Piece {
+    thresholds: [Thresholds; 2],
+    state: State,
+}
 
 pub struct Limited<'a> {
     job: &'a Job<'a>,
     limit: Limit,
     /// The boxes that the search may examine before branch-and-cut gets its turn.
     boxes_left: AtomicI64,
+    pieces: Mutex<Frontier<Piece>>,
 }
 
 impl<'a> Limited<'a> {
     pub fn new(job: &'a Job<'a>, limit: Limit) -> Self {
-        Self { job, limit, boxes_left: AtomicI64::new(i64::MAX) }
+        Self { job, limit, boxes_left: AtomicI64::new(i64::MAX), pieces: Mutex::default() }
     }
 
     /// Runs the heuristics. Returns what is left for better trees, and a bound on them.
     pub fn start(&self, solver: &mut Solver) -> Result<(State, f64), Error> {
-        let mut state =
-            State { remainder: self.job.remainder.clone(), multiplier: 1.0, idle_splits: 0, disputed: Vec::new() };
+        let mut state = State {
+            remainder: self.job.remainder.clone(),
+            multiplier: 1.0,
+            bound: 0.0,
+            idle_splits: 0,
+            disputed: Vec::new(),
+        };
         let mut bound = self.relaxed(self.job.whole_box()).bound(&mut state, solver)?;
         if bound < f64::INFINITY && state.remainder.required.is_empty() {
             for seed in self.customers().into_iter().take(SEEDS).take_while(|_| !self.job.quiet.should_stop()) {
@@ -81,32 +100,74 @@ impl<'a> Limited<'a> {
     /// faster, so they take ever longer turns.
     fn search_boxes(&self, mut state: State, mut bound: f64, monitor: &Monitor) -> Result<f64, Error> {
         let (job, thresholds) = (self.job, self.job.incumbent.thresholds());
-        if job.options.method == Method::Enumeration && bound < f64::INFINITY {
-            return Ok(self.bound_after(enumerate_points(thresholds, self, state, bound, monitor)?));
+        if bound == f64::INFINITY {
+            return Ok(bound);
         }
+        let run = if job.options.method == Method::Enumeration { enumerate_points } else { search_boxes };
+        // A box that is put off as pieces looks closed from there, so that search must not report.
+        let mut open = self.bound_after(run(thresholds, self, state.clone(), bound, &job.quiet)?);
         let mut nodes = (job.options.stall_nodes / 10).clamp(1, u32::MAX.into());
         let is_over = |bound: f64| {
-            bound == f64::INFINITY || monitor.should_stop() || monitor.gap_reached(job.incumbent.objective(), bound)
+            let objective = job.incumbent.objective();
+            monitor.report(objective, bound.min(objective));
+            bound >= job.incumbent.cutoff() || monitor.should_stop() || monitor.gap_reached(objective, bound)
         };
-        while !is_over(bound) {
-            self.boxes_left.store(BOXES_PER_NODE * nodes as i64, Ordering::Relaxed);
-            bound = bound.max(self.bound_after(search_boxes(thresholds, self, state.clone(), bound, monitor)?));
-            if self.boxes_left.load(Ordering::Relaxed) >= 0 {
+        let slowness = (state.remainder.edges.len() / EDGES_OF_SLOW_LPS).max(1).pow(2) as i64;
+        self.boxes_left.store((BOXES_PER_NODE * nodes as i64).saturating_mul(slowness), Ordering::Relaxed);
+        loop {
+            bound = bound.max(open.min(self.pieces().bound()));
+            if is_over(bound) || self.pieces().is_empty() {
                 break;
+            }
+            if self.boxes_left.load(Ordering::Relaxed) >= 0 || job.options.method == Method::Enumeration {
+                open = open.min(self.examine_pieces()?);
+                continue;
             }
             bound = bound.max(self.relaxed(job.whole_box()).bound(&mut state, &mut Solver::default())?);
             if !is_over(bound) {
                 let cutting = Cutting { job, remainder: &state.remainder, ranges: None, forms: [Form::Compact; 2] };
-                bound = bound.max(cutting.solve(nodes, monitor)?);
+                bound = bound.max(cutting.solve(nodes, &job.quiet)?);
             }
-            nodes *= 4;
+            nodes = nodes.saturating_mul(4).min(u32::MAX.into());
+            self.boxes_left.store((BOXES_PER_NODE * nodes as i64).saturating_mul(slowness), Ordering::Relaxed);
         }
-        Ok(bound)
+        *self.pieces() = Frontier::default();
+        Ok(if bound < job.incumbent.cutoff() { bound } else { f64::INFINITY })
     }
 
-    /// Settles a narrow box: by branch-and-cut if little is left, and else by taking the richest disputed
-    /// customer in and out. The bound is infinite unless a limit strikes or the box had better be split.
-    fn settle(&self, state: &State, ranges: [Range; 2], bound: f64) -> Result<f64, Error> {
+    fn pieces(&self) -> MutexGuard<'_, Frontier<Piece>> {
+        self.pieces.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Lets each thread search a few pieces, least bound first. Returns a bound on what a limit has left of them.
+    fn examine_pieces(&self) -> Result<f64, Error> {
+        let job = self.job;
+        let mut run = job.options.run.clone();
+        (run.threads, run.gap, run.progress, run.time_limit) = (1, 0.0, None, job.quiet.remaining());
+        let one_thread = &Monitor::start(&run)?.for_subproblem();
+        let threads = job.quiet.threads();
+        let turns = AtomicI64::new(if threads > 1 { (PIECES_PER_TURN * threads) as i64 } else { 1 });
+        // Going depth-first adds few more pieces, once they may take a quarter of the memory that is left.
+        let most_pieces = job.quiet.memory_left() / 4 / size_of_val(&job.remainder.edges[..]).max(1);
+        let take = || {
+            let mut pieces = self.pieces();
+            let dives = pieces.len() > most_pieces;
+            (turns.fetch_sub(1, Ordering::Relaxed) > 0).then(|| pieces.pop(dives)).flatten()
+        };
+        let work = || {
+            let mut open = f64::INFINITY;
+            while let Some((bound, Piece { thresholds, state })) = take() {
+                open = open.min(self.bound_after(search_boxes(&thresholds, self, state, bound, one_thread)?));
+            }
+            Ok(open)
+        };
+        let opens: Vec<Result<f64, Error>> = parallel::map(vec![(); threads], &|()| work());
+        opens.into_iter().try_fold(f64::INFINITY, |least, open| Ok(open?.min(least)))
+    }
+
+    /// Settles a narrow box: by branch-and-cut if little is left, and else leaves it to two pieces, which take the
+    /// richest disputed customer in and out. The bound is infinite unless a limit strikes or the box had better be split.
+    fn settle(&self, state: &State, ranges: [Band; 2], bound: f64) -> Result<f64, Error> {
         let (job, remainder) = (self.job, &state.remainder);
         let plain = job.plain;
         let mut is_undecided = vec![false; job.leaves.len()];
@@ -135,13 +196,10 @@ impl<'a> Limited<'a> {
         let mut halves = [state.clone(), state.clone()];
         halves[0].remainder.required.push(customer);
         halves[1].remainder.edges.retain(|&edge| !plain.ends[edge as usize].contains(&customer));
-        let mut run = job.options.run.clone();
-        (run.threads, run.gap, run.progress, run.time_limit) = (1, 0.0, None, job.quiet.remaining());
-        let (one_thread, mut open) = (Monitor::start(&run)?, f64::INFINITY);
-        for half in halves {
-            open = open.min(self.bound_after(search_boxes(&[within(0), within(1)], self, half, bound, &one_thread)?));
+        for state in halves.into_iter().rev() {
+            self.pieces().push(bound, Piece { thresholds: [within(0), within(1)], state });
         }
-        Ok(open)
+        Ok(f64::INFINITY)
     }
 
     fn bound_after(&self, searched: Searched) -> f64 {
@@ -158,7 +216,7 @@ impl<'a> Limited<'a> {
         customers
     }
 
-    fn relaxed(&self, ranges: [Range; 2]) -> Relaxed<'_> {
+    fn relaxed(&self, ranges: [Band; 2]) -> Relaxed<'_> {
         Relaxed { job: self.job, limit: self.limit, ranges }
     }
 }
@@ -168,15 +226,15 @@ impl BoxSolver for Limited<'_> {
     type Scratch = Solver;
 
     fn incumbent(&self) -> f64 {
-        // No box can beat minus infinity, so the search ends at once and claims no bound.
-        if self.boxes_left.load(Ordering::Relaxed) < 0 { f64::NEG_INFINITY } else { self.job.incumbent.objective() }
+        self.job.incumbent.objective()
     }
 
     fn examine(&self, ranges: &[Range], inherited: &State, solver: &mut Solver) -> Result<Verdict<State>, Error> {
-        let (job, limit, ranges) = (self.job, self.limit, [ranges[0], ranges[1]]);
+        let (job, limit, ranges) = (self.job, self.limit, self.job.incumbent.tilted([ranges[0], ranges[1]]));
         self.boxes_left.fetch_sub(1, Ordering::Relaxed);
         let mut state = inherited.clone();
-        let mut bound = self.relaxed(ranges).bound(&mut state, solver)?;
+        let mut bound = self.relaxed(ranges).bound(&mut state, solver)?.max(inherited.bound);
+        state.bound = bound;
         // Splitting can win back only what the width of the ranges has cost the bound. It is also
         // worth going on while it shrinks the graph, which makes the LPs much faster. A large
         // graph is split on customers next, which blows up while a wide box weakens every bound.

@@ -9,7 +9,6 @@ mod limited;
 mod protection;
 mod search;
 
-use robnet_core::budget::Range;
 use robnet_core::{Error, Monitor};
 use robnet_steiner::{Effort, Solver};
 
@@ -18,6 +17,7 @@ use self::limited::Limited;
 use self::protection::Form::{self, Compact, CompactCuts, Cuts};
 use self::search::Cutting;
 use crate::Method;
+use crate::band::Band;
 use crate::job::Job;
 use crate::nominal::{Nominal, Weights};
 use crate::reduction::Remainder;
@@ -63,7 +63,7 @@ fn forms(method: Method, limit: Option<Limit>) -> [Form; 2] {
 pub fn take_over(
     job: &Job,
     remainder: &Remainder,
-    ranges: [Range; 2],
+    ranges: [Band; 2],
     bound: f64,
     solver: &mut Solver,
     monitor: &Monitor,

@@ -1,6 +1,5 @@
 //! One branch-and-cut search.
 
-use robnet_core::budget::Range;
 use robnet_core::engine::{Context, Domain, Problem, Search, Separator, Settings};
 use robnet_core::graph::{Adjacency, ShortestPaths, minimum_spanning_forest};
 use robnet_core::lattice::common_unit;
@@ -11,6 +10,7 @@ use robnet_steiner::{Effort, Solver};
 use super::fitting::fit;
 use super::formulation::Formulation;
 use super::protection::{Form, Protection};
+use crate::band::Band;
 use crate::job::Job;
 use crate::nominal::{Nominal, Weights};
 use crate::reduction::Remainder;
@@ -24,7 +24,7 @@ pub struct Cutting<'a> {
     pub job: &'a Job<'a>,
     pub remainder: &'a Remainder,
     /// A box, or none for the plain model of all thresholds.
-    pub ranges: Option<[Range; 2]>,
+    pub ranges: Option<[Band; 2]>,
     pub forms: [Form; 2],
 }
 

@@ -7,6 +7,8 @@ use robnet_core::{Error, Monitor};
 use robnet_steiner::{Effort, Solver};
 
 use super::Search;
+use super::sifting::Sifted;
+use crate::band::Band;
 use crate::incumbent::Candidate;
 use crate::job::{Bounded, is_point};
 use crate::nominal::{Nominal, Weights};
@@ -14,10 +16,12 @@ use crate::reduction::Remainder;
 use crate::{Method, treewidth};
 
 /// What a box hands down to its parts.
+#[derive(Clone)]
 pub struct State {
     pub remainder: Remainder,
     /// A tree that kept the box open, and may well keep a part open too.
     pub witness: Option<Candidate>,
+    pub sifted: Option<Sifted>,
 }
 
 impl BoxSolver for Search<'_> {
@@ -29,36 +33,41 @@ impl BoxSolver for Search<'_> {
     }
 
     fn examine(&self, ranges: &[Range], inherited: &State, solver: &mut Solver) -> Result<Verdict<State>, Error> {
-        let ranges = [ranges[0], ranges[1]];
-        let mut remainder = inherited.remainder.clone();
+        let (incumbent, ranges) = (&self.job.incumbent, [ranges[0], ranges[1]]);
+        let ranges = inherited
+            .witness
+            .as_ref()
+            .map_or_else(|| incumbent.tilted(ranges), |tree| incumbent.tilted_for(tree, ranges));
+        let mut state = inherited.clone();
         let bounded = match self.job.options.method {
-            Method::ThresholdSearch => self.bound_box(&mut remainder, ranges, inherited.witness.as_ref(), solver)?,
-            _ => self.settle(&remainder, ranges, solver, &self.job.quiet)?,
+            Method::ThresholdSearch => self.bound_box(&mut state, ranges, solver)?,
+            _ => self.settle(&state.remainder, ranges, solver, &self.job.quiet)?,
         };
         Ok(if bounded.is_closed() {
             Verdict::Closed
         } else {
-            Verdict::Open(bounded.bound, State { remainder, witness: bounded.tree })
+            Verdict::Open(bounded.bound, State { witness: bounded.tree, ..state })
         })
     }
 }
 
 impl Search<'_> {
-    fn bound_box(
-        &self,
-        remainder: &mut Remainder,
-        ranges: [Range; 2],
-        hint: Option<&Candidate>,
-        solver: &mut Solver,
-    ) -> Result<Bounded, Error> {
-        let job = self.job;
+    fn bound_box(&self, state: &mut State, ranges: [Band; 2], solver: &mut Solver) -> Result<Bounded, Error> {
+        let (job, State { remainder, witness, sifted }) = (self.job, state);
         let is_known = self.closed_points.lock().unwrap_or_else(PoisonError::into_inner).contains(&ranges);
         let Some(nominal) = Nominal::new(job.plain, remainder, ranges, Weights::EVEN).filter(|_| !is_known) else {
             return Ok(Bounded::CLOSED);
         };
-        let mut known = job.screen(&nominal, job.incumbent.cutoff(), remainder, solver)?;
-        if hint.is_some_and(|hint| self.undercuts(hint, ranges)) {
-            known.tree = hint.cloned();
+        let hint = witness.take().filter(|hint| self.undercuts(hint, ranges));
+        let mut known = match self.sift(sifted, remainder, ranges, hint.as_ref(), solver)? {
+            Some(known) => known,
+            None => job.screen(&nominal, job.incumbent.cutoff(), remainder, solver)?,
+        };
+        let value = |tree: &Candidate| job.incumbent.value_in(tree, ranges);
+        if let Some(hint) = hint
+            && (sifted.is_none() || known.tree.as_ref().is_none_or(|tree| value(&hint) < value(tree)))
+        {
+            known.tree = Some(hint);
         }
         // While some tree undercuts the incumbent here, no bound can close the box.
         let is_undecided = |known: &Bounded| {
@@ -83,7 +92,7 @@ impl Search<'_> {
     pub(super) fn settle(
         &self,
         remainder: &Remainder,
-        ranges: [Range; 2],
+        ranges: [Band; 2],
         solver: &mut Solver,
         monitor: &Monitor,
     ) -> Result<Bounded, Error> {
@@ -124,11 +133,11 @@ impl Search<'_> {
 
     /// Whether `tree` shows that the box must be split. At a point no tree can, since its value
     /// there is at least its objective.
-    pub(super) fn undercuts(&self, tree: &Candidate, ranges: [Range; 2]) -> bool {
+    pub(super) fn undercuts(&self, tree: &Candidate, ranges: [Band; 2]) -> bool {
         !is_point(ranges) && self.job.incumbent.value_in(tree, ranges) < self.job.incumbent.cutoff()
     }
 }
 
-fn effort_for(ranges: [Range; 2]) -> Effort {
+fn effort_for(ranges: [Band; 2]) -> Effort {
     if is_point(ranges) { Effort::Optimum } else { Effort::BeatCutoff }
 }

@@ -8,10 +8,10 @@
 //! the steps of `S` nearly as coarse as those of `N`, and rounding works again.
 
 use robnet_core::Error;
-use robnet_core::budget::Range;
 use robnet_steiner::{Effort, Solver};
 
 use super::Search;
+use crate::band::Band;
 use crate::job::Bounded;
 use crate::nominal::{Nominal, Weights};
 use crate::reduction::Remainder;
@@ -32,12 +32,13 @@ impl Search<'_> {
     pub(super) fn close_by_emphasis(
         &self,
         remainder: &Remainder,
-        ranges: [Range; 2],
+        ranges: [Band; 2],
         solver: &mut Solver,
     ) -> Result<Bounded, Error> {
-        let job = self.job;
+        // A weighted discount could make a cost negative.
+        let (job, level) = (self.job, ranges.map(Band::level));
         let weighted =
-            |surcharges: f64| Nominal::new(job.plain, remainder, ranges, Weights { surcharges, ..Weights::EVEN });
+            |surcharges: f64| Nominal::new(job.plain, remainder, level, Weights { surcharges, ..Weights::EVEN });
         let open = |tree| Ok(Bounded { bound: f64::NEG_INFINITY, tree });
         let (Some(plain), Some(direct)) = (weighted(0.0), weighted(1.0)) else { return Ok(Bounded::CLOSED) };
         let step = direct.problem()?.unit();
@@ -68,7 +69,10 @@ impl Search<'_> {
             }
             if job.incumbent.objective() == objective {
                 // The tree only looks good under this weight; find one under which it does not.
-                let value = job.incumbent.value_in(&tree, ranges);
+                let value = job.incumbent.value_in(&tree, level);
+                if value < job.incumbent.cutoff() && level != ranges {
+                    break;
+                }
                 let surcharges = (obstacle.value + nominal.constant - value) / (weight - 1.0);
                 weight = SHY * weight.min((value - surcharges - least) / (target - surcharges - least));
             }

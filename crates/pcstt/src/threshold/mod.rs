@@ -2,26 +2,39 @@
 
 mod boxes;
 mod emphasis;
+mod sifting;
 
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use robnet_core::Error;
-use robnet_core::budget::{Range, enumerate_points, search_boxes};
-use robnet_steiner::{Effort, Solver};
+use robnet_core::budget::{enumerate_points, search_boxes};
+use robnet_steiner::{Effort, Sieve, Solver};
 
 use self::boxes::State;
 use crate::Method;
+use crate::band::Band;
 use crate::job::{Bounded, Job, is_point};
+use crate::nominal::{Nominal, Weights};
 
 struct Search<'a> {
     job: &'a Job<'a>,
     /// A bound on the objective without uncertainty, once a hard box has called for it.
     nominal_bound: OnceLock<f64>,
-    closed_points: Mutex<Vec<[Range; 2]>>,
+    /// Whether boxes are screened by a relaxation that they hand down.
+    sifts: bool,
+    closed_points: Mutex<Vec<[Band; 2]>>,
 }
 
 pub fn solve(job: &Job) -> Result<f64, Error> {
-    let search = Search { job, nominal_bound: OnceLock::new(), closed_points: Mutex::default() };
+    let may_sift =
+        job.options.method == Method::ThresholdSearch && job.options.reductions && !is_point(job.whole_box());
+    let nominal = may_sift.then(|| Nominal::new(job.plain, &job.remainder, job.whole_box(), Weights::EVEN)).flatten();
+    let problem = nominal.map(|nominal| nominal.problem()).transpose()?;
+    search(job, problem.is_some_and(|problem| Sieve::pays_for(&problem)))
+}
+
+fn search(job: &Job, sifts: bool) -> Result<f64, Error> {
+    let search = Search { job, nominal_bound: OnceLock::new(), sifts, closed_points: Mutex::default() };
     let (solver, method, whole) = (&mut Solver::default(), job.options.method, job.whole_box());
     if is_point(whole) && method != Method::Heuristic {
         return Ok(search.settle(&job.remainder, whole, solver, job.monitor)?.bound);
@@ -42,7 +55,7 @@ pub fn solve(job: &Job) -> Result<f64, Error> {
     if method == Method::Heuristic || bound == f64::INFINITY && !enumerates {
         return Ok(bound);
     }
-    let state = State { remainder: job.remainder.clone(), witness: tree };
+    let state = State { remainder: job.remainder.clone(), witness: tree, sifted: None };
     let run = if enumerates { enumerate_points } else { search_boxes };
     let searched = run(job.incumbent.thresholds(), &search, state, bound, job.monitor)?;
     job.record(|statistics| statistics.count("boxes", searched.boxes));
