@@ -5,13 +5,15 @@
 
 use std::collections::HashMap;
 
-use super::Row;
 use super::scaling::Scaling;
+use super::{Row, Var};
 
 /// The terms that the pool may hold before it forgets sleeping cuts, if memory allows; 16 bytes each.
 const MOST_TERMS: usize = 8 << 20;
 /// What a cut costs beside its terms, counted in terms.
 const OVERHEAD: usize = 10;
+/// The cuts against which another's angle is measured at once.
+const LANES: usize = 16;
 
 /// Names a cut for good: the number of a forgotten one is not given out again.
 pub(super) type CutId = u32;
@@ -68,7 +70,7 @@ impl Cut {
 impl Pool {
     /// A pool that tries to stay within `bytes`.
     pub fn new(bytes: usize) -> Self {
-        Self { most_terms: MOST_TERMS.min(bytes / size_of::<(super::Var, f64)>()), ..Self::default() }
+        Self { most_terms: MOST_TERMS.min(bytes / size_of::<(Var, f64)>()), ..Self::default() }
     }
 
     /// Adds `row`, or wakes its twin.
@@ -125,6 +127,35 @@ impl Pool {
             self.forget_oldest();
         }
         violated
+    }
+
+    /// The first `most` of the `ranked` cuts outside the LP whose cosine with each one taken before is at most `cosine`.
+    pub fn diverse(&self, ranked: Vec<CutId>, most: usize, cosine: f64, scaling: &Scaling) -> Vec<CutId> {
+        // The unit normals of the cuts taken, a block of them side by side for each variable.
+        let mut blocks: Vec<Vec<[f32; LANES]>> = Vec::new();
+        let mut taken = Vec::new();
+        for (id, cut) in ranked.into_iter().filter_map(|id| Some((id, self.get(id).filter(|cut| !cut.in_lp)?))) {
+            let factor = if cut.row.lower.is_finite() { 1.0 } else { -1.0 } / cut.length;
+            let normal =
+                || cut.row.terms().iter().map(|&(var, value)| (var, (factor * value * scaling.unit(var)) as f32));
+            let has_parallel = |block: &Vec<[f32; LANES]>| {
+                let mut products = [0.0; LANES];
+                for (var, value) in normal() {
+                    products.iter_mut().zip(&block[var.index()]).for_each(|(sum, other)| *sum += value * other);
+                }
+                products.iter().any(|&product| product > cosine as f32)
+            };
+            if blocks.iter().any(has_parallel) {
+                continue;
+            }
+            blocks.resize_with(taken.len() / LANES + 1, || vec![[0.0; LANES]; scaling.var_count()]);
+            normal().for_each(|(var, value)| blocks[taken.len() / LANES][var.index()][taken.len() % LANES] = value);
+            taken.push(id);
+            if taken.len() == most {
+                break;
+            }
+        }
+        taken
     }
 
     fn forget_oldest(&mut self) {

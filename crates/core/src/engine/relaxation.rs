@@ -54,6 +54,7 @@ pub(super) struct Relaxation {
     active: Vec<Active>,
     cut_age: u32,
     cuts_per_round: usize,
+    parallelism: f64,
     /// The number of this thread, if the search may have several.
     pub seat: Option<usize>,
 }
@@ -67,8 +68,10 @@ impl Relaxation {
             active: Vec::new(),
             cut_age: settings.cut_age,
             cuts_per_round: settings.cuts_per_round,
+            parallelism: settings.parallelism,
             seat: None,
         };
+        relaxation.lp.allow_dense(settings.dense_simplex);
         for row in &model.lazy_rows {
             relaxation.insert(row.clone(), Origin::Permanent);
         }
@@ -95,13 +98,17 @@ impl Relaxation {
 
     /// Puts those of `candidates` into the LP that cut its point off the furthest. Returns their number.
     pub fn activate_best(&mut self, mut candidates: Vec<CutId>) -> usize {
-        if candidates.len() > self.cuts_per_round {
+        if candidates.len() > self.cuts_per_round || self.parallelism < 1.0 {
             let efficacy = |id| self.pool.get(id).map_or(0.0, |cut| cut.efficacy(cut.row.violation(self.lp.values())));
             let mut ranked: Vec<(f64, CutId)> = candidates.iter().map(|&id| (efficacy(id), id)).collect();
             ranked.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
             candidates = ranked.into_iter().map(|(_, id)| id).collect();
         }
         let most = self.cuts_per_round;
+        if self.parallelism < 1.0 {
+            candidates.dedup();
+            candidates = self.pool.diverse(candidates, most, self.parallelism, self.lp.scaling());
+        }
         candidates.into_iter().filter(|&id| self.activate(id)).take(most).count()
     }
 

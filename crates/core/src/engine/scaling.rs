@@ -87,6 +87,10 @@ impl Scaling {
         if self.units[var] > 0.0 { self.units[var] } else { 1.0 }
     }
 
+    pub fn var_count(&self) -> usize {
+        self.units.len()
+    }
+
     pub fn is_settled(&self, var: Var) -> bool {
         self.settled[var]
     }

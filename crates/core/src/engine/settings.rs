@@ -33,12 +33,18 @@ pub struct Settings {
     pub in_out: f64,
     /// The most cuts to enter the LP in one round, the most violated first. Default: 1000.
     pub cuts_per_round: usize,
+    /// A cut does not enter the LP beside a deeper one of its round if the cosine of their angle is above this.
+    /// Default: 1, no such test.
+    pub parallelism: f64,
     /// A cut leaves the LP for the pool once it has been slack in more solves in a row than this. Default: 5.
     pub cut_age: u32,
     /// A cut in the pool is no longer checked once this many checks in a row found it satisfied. Default: 100.
     pub pool_age: u32,
     /// Add Gomory, cover, rounding and zero-half cuts at the root, if no separator is outer. Default: false.
     pub generic_cuts: bool,
+    /// Give LPs of a few hundred rows to a dense simplex method before Clp. It suits many quick nodes whose rows are
+    /// long and well scaled. Default: false.
+    pub dense_simplex: bool,
 
     /// A variable is tried by strong branching until its pseudocosts rest on this many observations.
     /// With 0 there is no strong branching. Default: 4.
@@ -76,9 +82,11 @@ impl Default for Settings {
             node_tailing_off: 0.02,
             in_out: 0.0,
             cuts_per_round: 1000,
+            parallelism: 1.0,
             cut_age: 5,
             pool_age: 100,
             generic_cuts: false,
+            dense_simplex: false,
             reliability: 4,
             reduced_cost_fixing: true,
             restarts: 0,
@@ -100,6 +108,7 @@ impl Settings {
             ("objective_step", step, step > 0.0 && step.is_finite()),
             ("in_out", self.in_out, (0.0..1.0).contains(&self.in_out)),
             ("neighbourhoods", self.neighbourhoods, (0.0..1.0).contains(&self.neighbourhoods)),
+            ("parallelism", self.parallelism, (0.0..=1.0).contains(&self.parallelism)),
             ("cuts_per_round", self.cuts_per_round as f64, self.cuts_per_round > 0),
         ];
         match checks.into_iter().find(|(.., valid)| !valid) {

@@ -9,6 +9,10 @@ pub const SIMPLEX_TIGHT: f64 = 1e-10;
 pub const RESIDUE: f64 = 4e-12;
 /// Scaled coefficients below this only disturb the factorisation.
 pub const NEGLIGIBLE_ENTRY: f64 = 1e-13;
+/// The dense simplex method takes no smaller pivot, scaled.
+pub const LEAST_PIVOT: f64 = 1e-7;
+/// It inverts its basis afresh once a value is off by this, scaled.
+pub const DRIFT: f64 = 1e-9;
 
 /// The share of its terms by which rounding may have changed a row's activity or a bound: a generous estimate.
 pub const SUMMATION: f64 = 1e-13;

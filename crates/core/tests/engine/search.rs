@@ -8,7 +8,7 @@ use robnet_core::{Error, Monitor, RunOptions, Status, random};
 use crate::puzzle::{Manner, Puzzle, Solver};
 use crate::seeds;
 
-const SWITCHES: [fn(&mut Settings); 15] = [
+const SWITCHES: [fn(&mut Settings); 18] = [
     |_| {},
     |settings| settings.generic_cuts = true,
     |settings| settings.in_out = 0.7,
@@ -24,6 +24,9 @@ const SWITCHES: [fn(&mut Settings); 15] = [
     |settings| settings.all_master_solutions = true,
     |settings| settings.neighbourhoods = 0.9,
     |settings| settings.restarts = 2,
+    |settings| settings.dense_simplex = true,
+    |settings| (settings.dense_simplex, settings.generic_cuts, settings.cut_age) = (true, true, 0),
+    |settings| settings.parallelism = 0.3,
 ];
 
 fn settings_with(switch: usize) -> Settings {
@@ -265,4 +268,31 @@ fn without_integers_a_price_above_the_lp_is_no_proof() {
         assert_eq!((outcome.status, outcome.objective), (status, Some(price)), "outer {outer}, switch {switch}");
         approx::assert_relative_eq!(outcome.bound.unwrap(), 1.5, max_relative = 1e-9);
     }
+}
+
+#[test]
+fn the_dense_method_solves_covering_problems_without_help() {
+    let mut nodes = 0.0;
+    for seed in seeds(20) {
+        let (mut random, mut model) = (random::seeded(seed), Model::new());
+        let scale = [1.0, 1e-7, 1e9][seed as usize % 3];
+        let vars = (0..120).map(|_| model.continuous(scale * random.random_range(1.0..9.0), 0.0, 3.0)).collect_vec();
+        vars.iter().for_each(|&var| model.set_integer(var, true));
+        for _ in 0..30 {
+            let side = f64::from(random.random_range(1..4));
+            model.add_lazy_row(Row::at_least(
+                vars.iter().filter(|_| random.random_bool(0.15)).map(|&var| (var, 1.0)),
+                side,
+            ));
+        }
+        let [sparse, dense] = [false, true].map(|is_dense| {
+            let mut settings = Settings::default();
+            (settings.dense_simplex, settings.cut_age) = (is_dense, 1);
+            model.solve(&settings, &Monitor::unlimited()).unwrap()
+        });
+        assert_eq!((dense.status, dense.statistics.get("lp_dense_failures")), (Status::Optimal, None), "seed {seed}");
+        approx::assert_relative_eq!(dense.objective.unwrap(), sparse.objective.unwrap(), max_relative = 1e-9);
+        nodes += dense.statistics.get("nodes").unwrap();
+    }
+    assert!(nodes > 100.0, "{nodes}");
 }

@@ -1,9 +1,9 @@
 //! Cuts from Cgl, kept only where they are numerically harmless.
 
 use itertools::Itertools;
-use robnet_coin::CutFamily;
+use robnet_coin::{CutFamily, SimplexOptions, SimplexStatus};
 
-use super::Lp;
+use super::{Lp, Solver};
 use crate::engine::Row;
 use crate::tolerance::lp::CUT_SAFETY;
 use crate::{Error, Monitor};
@@ -25,6 +25,13 @@ impl Lp {
         {
             return Ok(Vec::new());
         }
+        // Cgl reads Clp's factorisation, so it works on a copy of what the dense method holds.
+        let mut copy = self.simplex.is_dense().then(|| self.copy_in_clp()).transpose()?;
+        if let Some(copy) = &mut copy
+            && copy.solve(&SimplexOptions::default(), &|| monitor.should_stop())? != SimplexStatus::Optimal
+        {
+            return Ok(Vec::new());
+        }
         let integer: Vec<bool> = self.loaded_vars.iter().map(|&var| self.columns[var].integer).collect();
         let longest = 50 + integer.len() / 5;
         let mut cuts = Vec::new();
@@ -34,7 +41,8 @@ impl Lp {
             if monitor.should_stop() || (family == CutFamily::ZeroHalf && !self.suits_zero_half()) {
                 continue;
             }
-            let batch = self.simplex.cuts(family, &integer, longest)?;
+            let Solver::Clp(clp) = copy.as_mut().unwrap_or(&mut self.simplex) else { break };
+            let batch = clp.cuts(family, &integer, longest)?;
             cuts.extend(batch.iter().filter_map(|(entries, lower, upper)| self.unscaled_cut(entries, lower, upper)));
         }
         Ok(cuts)

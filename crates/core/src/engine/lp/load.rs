@@ -1,8 +1,8 @@
-//! Keeps Clp's scaled copy of the LP up to date.
+//! Keeps the solver's scaled copy of the LP up to date.
 
 use robnet_coin::{Batch, Simplex, Standing};
 
-use super::{Basis, Lp};
+use super::{Basis, Lp, Solver};
 use crate::Error;
 use crate::engine::Var;
 use crate::engine::model::first_vars;
@@ -11,6 +11,11 @@ use crate::tolerance::lp::NEGLIGIBLE_ENTRY;
 
 /// Freezing costs a reload, which pays once this many columns, and a quarter of all, can go.
 const LEAST_FROZEN: usize = 16;
+/// With more rows and more columns than this, a sparse factorisation beats the dense inverse.
+const MOST_DENSE: usize = 1500;
+/// The dense method is given up if Clp has to step in more often than this.
+const FREE_FAILURES: u64 = 10;
+const SOLVES_PER_FAILURE: u64 = 20;
 
 /// How a row is turned into Clp's.
 #[derive(Debug, Clone, Copy)]
@@ -32,7 +37,7 @@ impl Lp {
                 return Ok(false);
             }
             let basis = (!self.loaded_vars.is_empty()).then(|| self.basis());
-            self.reload(basis.as_ref())?;
+            self.reload(basis.as_ref(), self.suits_dense())?;
         }
         if std::mem::take(&mut self.costs_changed) {
             self.send_costs()?;
@@ -41,27 +46,34 @@ impl Lp {
         Ok(true)
     }
 
+    /// Whether the dense method should have the first try. Near the largest size the method in use stays.
+    pub(super) fn suits_dense(&self) -> bool {
+        let most = if self.simplex.is_dense() { MOST_DENSE } else { MOST_DENSE * 7 / 8 };
+        self.allows_dense
+            && self.rows.len().min(self.columns.len()) <= most
+            && self.dense_failures <= FREE_FAILURES + self.dense_solves / SOLVES_PER_FAILURE
+    }
+
+    /// Hands the loaded LP and its basis to the dense method or to Clp, unless that has it.
+    pub(super) fn hand_over(&mut self, to_dense: bool) -> Result<(), Error> {
+        if self.simplex.is_dense() == to_dense { Ok(()) } else { self.reload(Some(&self.basis()), to_dense) }
+    }
+
     /// The least that Clp needs for the matrix, its copies and its work arrays.
     pub(super) fn bytes_in_clp(&self) -> usize {
         36 * self.rows.iter().map(|row| row.terms().len()).sum::<usize>() + 120 * (self.rows.len() + self.columns.len())
     }
 
     /// Builds Clp's copy anew, in fresh units, at `basis` or else at the basis of all slacks.
-    pub(super) fn reload(&mut self, basis: Option<&Basis>) -> Result<(), Error> {
+    pub(super) fn reload(&mut self, basis: Option<&Basis>, is_dense: bool) -> Result<(), Error> {
         self.scaling.update(&self.columns, self.rows.iter());
         self.rows_until_rescaling = self.rows_until_rescaling.max(2 * self.rows.len() + 8);
         self.loaded_vars = first_vars(self.columns.len()).filter(|&var| !self.frozen[var]).collect();
         self.slots.fill(None);
-        let mut columns = Batch::default();
-        for (slot, &var) in (0..).zip(&self.loaded_vars) {
-            self.slots[var] = Some(slot);
-            let [lower, upper] = self.scaled_bounds(var);
-            columns.push([], lower, upper);
-        }
+        (0..).zip(&self.loaded_vars).for_each(|(slot, &var)| self.slots[var] = Some(slot));
         let costs = self.rescale_costs();
         self.earlier_iterations += self.simplex.iterations();
-        self.simplex = Simplex::new()?;
-        self.simplex.add_columns(&columns, &costs)?;
+        self.simplex = Solver::new(&self.scaled_columns(), &costs, is_dense)?;
         self.loaded_rows.clear();
         self.send_new_rows()?;
         (self.stale, self.costs_changed) = (false, false);
@@ -80,6 +92,10 @@ impl Lp {
     fn rescale_costs(&mut self) -> Vec<f64> {
         self.cost_unit = self.scaling.cost_unit(&self.columns);
         self.smallest_cost = self.scaling.smallest_cost(&self.columns);
+        self.scaled_costs()
+    }
+
+    fn scaled_costs(&self) -> Vec<f64> {
         self.loaded_vars
             .iter()
             .map(|&var| self.scaling.scaled_cost(var, self.columns[var].cost, self.cost_unit))
@@ -105,6 +121,14 @@ impl Lp {
         Ok(self.simplex.add_rows(&self.scaled_rows(first))?)
     }
 
+    fn scaled_columns(&self) -> Batch {
+        let mut columns = Batch::default();
+        for [lower, upper] in self.loaded_vars.iter().map(|&var| self.scaled_bounds(var)) {
+            columns.push([], lower, upper);
+        }
+        columns
+    }
+
     fn scaled_rows(&self, first: usize) -> Batch {
         let mut batch = Batch::default();
         for (number, row) in self.rows.iter().enumerate().skip(first) {
@@ -118,12 +142,17 @@ impl Lp {
         batch
     }
 
+    /// The loaded LP at its basis.
+    pub(super) fn copy_in_clp(&self) -> Result<Solver, Error> {
+        let mut copy = Solver::new(&self.scaled_columns(), &self.scaled_costs(), false)?;
+        copy.add_rows(&self.scaled_rows(0))?;
+        copy.set_basis(&self.simplex.basis())?;
+        Ok(copy)
+    }
+
     /// Clp's LP without its costs, and with a column of this `cost` for each row and each of the `signs`.
     pub(super) fn copy_with_slacks(&self, signs: &[f64], cost: f64) -> Result<Simplex, Error> {
-        let (mut columns, mut slacks) = (Batch::default(), Batch::default());
-        for [lower, upper] in self.loaded_vars.iter().map(|&var| self.scaled_bounds(var)) {
-            columns.push([], lower, upper);
-        }
+        let (columns, mut slacks) = (self.scaled_columns(), Batch::default());
         for (row, &sign) in itertools::iproduct!(0..self.rows.len(), signs) {
             slacks.push([(row, sign)], 0.0, f64::INFINITY);
         }

@@ -1,14 +1,17 @@
 //! A linear program that is changed and solved again from its last basis.
 
 mod certificate;
+mod dense;
 mod generic_cuts;
 mod load;
 mod rational;
 mod refinement;
 mod solve;
+mod solver;
 
-use robnet_coin::{Simplex, Standing};
+use robnet_coin::Standing;
 
+use self::solver::Solver;
 use super::model::Column;
 use super::row::check_bounds;
 use super::scaling::Scaling;
@@ -71,8 +74,12 @@ pub struct Lp {
     scaling: Scaling,
     cost_unit: f64,
     smallest_cost: f64,
-    /// Clp holds the first `loaded_rows.len()` rows; the others are added at the next solve.
-    simplex: Simplex,
+    /// It holds the first `loaded_rows.len()` rows; the others are added at the next solve.
+    simplex: Solver,
+    /// Whether the dense method may have the first try, and how often Clp has had to step in.
+    allows_dense: bool,
+    dense_solves: u64,
+    dense_failures: u64,
     loaded_rows: Vec<load::LoadedRow>,
     /// The variable of each of Clp's columns, and the reverse.
     loaded_vars: Vec<Var>,
@@ -120,7 +127,10 @@ impl Lp {
             scaling: Scaling::new(&model.columns, model.all_rows()),
             cost_unit: 1.0,
             smallest_cost: 0.0,
-            simplex: Simplex::new()?,
+            simplex: Solver::Dense(Box::default()),
+            allows_dense: false,
+            dense_solves: 0,
+            dense_failures: 0,
             loaded_rows: Vec::new(),
             loaded_vars: Vec::new(),
             slots: vec![None; count],
@@ -298,6 +308,10 @@ impl Lp {
         self.earlier_iterations + self.simplex.iterations()
     }
 
+    pub(super) fn allow_dense(&mut self, allowed: bool) {
+        self.allows_dense = allowed;
+    }
+
     pub(super) fn proven_bound(&self) -> Bound {
         self.bound
     }
@@ -315,6 +329,7 @@ impl Lp {
     pub fn count_work(&self, statistics: &mut Statistics) {
         statistics.count("lp_iterations", self.iterations());
         let repairs = [
+            ("lp_dense_failures", self.dense_failures),
             ("lp_retries", self.retries),
             ("lp_refinements", self.refinements),
             ("lp_rational_solves", self.rational_solves),

@@ -1,4 +1,4 @@
-//! Runs Clp, checks what it claims, and tries harder where the check fails.
+//! Runs a simplex method, checks what it claims, and tries harder where the check fails.
 
 use robnet_coin::{SimplexOptions, SimplexStatus};
 
@@ -7,6 +7,9 @@ use crate::engine::model::{Column, first_vars};
 use crate::engine::{Model, Row, Var};
 use crate::tolerance::lp::{SIMPLEX, SIMPLEX_TIGHT, UNREPAIRED};
 use crate::{Error, Monitor};
+
+/// The dense method does nothing against cycling, so it gets only this many pivots for each row and column.
+const DENSE_PIVOTS: usize = 5;
 
 /// What a checked solve established.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -61,6 +64,11 @@ impl Lp {
         if !self.load()? {
             return Ok(Verdict::Infeasible);
         }
+        let tries_dense = !effort.check_point && effort.tolerance == SIMPLEX && self.suits_dense();
+        if tries_dense && let Some(verdict) = self.solve_densely(effort, monitor)? {
+            return Ok(verdict);
+        }
+        self.hand_over(false)?;
         let is_done = if effort.check_point { Self::is_confirmed } else { Self::is_accurate };
         let rational_turn = if effort.check_point && self.is_small_and_wide() { Quick } else { Careful };
         for attempt in [Quick, Careful, Primal, DualFromScratch, PrimalFromScratch] {
@@ -68,7 +76,7 @@ impl Lp {
             match attempt {
                 // Variables that have been fixed since no longer have a say in the unit of the objective.
                 Careful => self.send_costs()?,
-                DualFromScratch | PrimalFromScratch => self.reload(None)?,
+                DualFromScratch | PrimalFromScratch => self.reload(None, false)?,
                 Quick | Primal => {}
             }
             let options = self.options_for(attempt, effort);
@@ -90,8 +98,7 @@ impl Lp {
                 _ if self.bound.sure() >= effort.cutoff => Some(Verdict::CutOff),
                 SimplexStatus::Optimal if effort.check_point || attempt != Quick => self.refine(is_done, monitor)?,
                 SimplexStatus::Infeasible | SimplexStatus::Failed => {
-                    let ray = self.simplex.infeasibility_ray().to_vec();
-                    self.is_refuted_by(&ray).then_some(Verdict::Infeasible)
+                    self.has_refuting_ray().then_some(Verdict::Infeasible)
                 }
                 _ => None,
             };
@@ -106,6 +113,32 @@ impl Lp {
             }
         }
         Ok(if monitor.should_stop() { Verdict::Stopped } else { Verdict::Failed })
+    }
+
+    /// The verdict of the dense method, if its check bears it out.
+    fn solve_densely(&mut self, effort: Effort, monitor: &Monitor) -> Result<Option<Verdict>, Error> {
+        self.hand_over(true)?;
+        let mut options = self.options_for(Attempt::Quick, effort);
+        options.iteration_limit = DENSE_PIVOTS * (self.rows.len() + self.loaded_vars.len());
+        let status = self.simplex.solve(&options, &|| monitor.should_stop())?;
+        (self.primal_feasible, self.is_repaired) = (false, false);
+        self.dense_solves += 1;
+        if status == SimplexStatus::Stopped {
+            return Ok(Some(Verdict::Stopped));
+        }
+        self.read_solution();
+        let verdict = match status {
+            SimplexStatus::Optimal if self.is_accurate() => Some(Verdict::Optimal),
+            _ if self.bound.sure() >= effort.cutoff => Some(Verdict::CutOff),
+            _ => self.has_refuting_ray().then_some(Verdict::Infeasible),
+        };
+        self.dense_failures += u64::from(verdict.is_none());
+        Ok(verdict)
+    }
+
+    fn has_refuting_ray(&mut self) -> bool {
+        let ray = self.simplex.infeasibility_ray().to_vec();
+        self.is_refuted_by(&ray)
     }
 
     /// What can be made of a `status` that neither its own certificate nor a repair has borne out.

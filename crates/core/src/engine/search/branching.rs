@@ -27,6 +27,7 @@ fn is_fractional(value: f64) -> bool {
 struct Candidate {
     var: Var,
     rises: [f64; 2],
+    score: f64,
 }
 
 impl<P: Problem> Run<'_, P> {
@@ -47,7 +48,7 @@ impl<P: Problem> Run<'_, P> {
             _ => self.most_promising()?,
         };
 
-        let Candidate { var, rises } = candidate;
+        let Candidate { var, rises, .. } = candidate;
         let value = self.relaxation.lp.values()[var];
         let [down, up] = self.roundings(var);
         let down = (vec![Change::at_most(var, value.floor())], Some(down));
@@ -68,20 +69,20 @@ impl<P: Problem> Run<'_, P> {
     }
 
     fn candidate(&self, var: Var) -> Candidate {
-        Candidate { var, rises: self.pseudocosts.expected(var, self.roundings(var)[0].distance) }
+        let rises = self.pseudocosts.expected(var, self.roundings(var)[0].distance);
+        Candidate { var, rises, score: self.pseudocosts.score(rises) }
     }
 
     fn most_promising(&mut self) -> Result<Candidate, Error> {
-        let better = |run: &Self, a: &Candidate, b: &Candidate| {
-            run.pseudocosts.score(b.rises).total_cmp(&run.pseudocosts.score(a.rises)).then(a.var.cmp(&b.var))
-        };
+        let better = |a: &Candidate, b: &Candidate| b.score.total_cmp(&a.score).then(a.var.cmp(&b.var));
         let foremost = self.fractional_vars().max_set_by_key(|&var| self.model.columns[var].priority);
         let candidates = foremost.into_iter().map(|var| self.candidate(var));
-        let mut shortlist: Vec<Candidate> = candidates.k_smallest_by(SHORTLIST, |a, b| better(self, a, b)).collect();
+        let mut shortlist: Vec<Candidate> = candidates.k_smallest_by(SHORTLIST, better).collect();
         if shortlist.len() > 1 {
             self.probe(&mut shortlist)?;
+            shortlist.iter_mut().for_each(|candidate| candidate.score = self.pseudocosts.score(candidate.rises));
         }
-        let best = shortlist.into_iter().min_by(|a, b| better(self, a, b));
+        let best = shortlist.into_iter().min_by(better);
         best.ok_or_else(|| Error::SolverFailed("a fractional point has no fractional variable".to_owned()))
     }
 
