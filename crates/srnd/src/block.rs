@@ -32,6 +32,8 @@ pub(crate) struct Block {
     grain: f64,
     /// Whether one unit is within an LP's tolerance of the largest flow.
     pub is_huge: bool,
+    /// Whether it is a list whose balances are so small that single units of capacity matter.
+    pub has_few_units: bool,
     /// Whether all installed capacities are integers.
     pub has_whole_totals: bool,
     pub listener: Option<Listener>,
@@ -75,6 +77,7 @@ impl Block {
             integral: instance.is_integral(),
             noise: 0.0,
             is_huge: false,
+            has_few_units: false,
             grain: if instance.is_integral() { 10.0 * GIVEN_AMOUNT * demand.peak().min(1.0) } else { 0.0 },
             has_whole_totals: true,
             listener: None,
@@ -120,6 +123,7 @@ impl Block {
             }
         }
         self.is_huge = peak * ROW_SLACK > 0.1;
+        self.has_few_units = self.integral && self.demand.is_list() && peak <= 10.0 * self.node_count() as f64;
         self.has_installed = self.installed.iter().any(|&installed| installed > 0.0);
         self.has_whole_totals = self.installed.iter().all(|installed| installed.fract() == 0.0);
         self.noise = self.noise_of(&self.demand, if self.integral { LOAD_NOISE } else { 10.0 * LOAD_NOISE });
@@ -141,11 +145,6 @@ impl Block {
     /// Whether one unit, or what is bought beside the installed capacity, can be within an LP's tolerance of a cut.
     pub fn needs_every_digit(&self) -> bool {
         self.has_installed || self.is_huge
-    }
-
-    /// Whether it is a list whose balances are so small that single units of capacity matter.
-    pub fn has_few_units(&self) -> bool {
-        self.integral && self.demand.is_list() && self.demand.peak() <= 10.0 * self.node_count() as f64
     }
 
     /// The factor by which a design's capacities may fall short.
@@ -186,7 +185,8 @@ impl Block {
 
     #[inline]
     pub fn ends_of(&self, edge: usize) -> [usize; 2] {
-        self.ends[edge].map(|end| end as usize)
+        let [a, b] = self.ends[edge];
+        [a as usize, b as usize]
     }
 
     pub fn cost(&self, capacities: &[f64]) -> f64 {

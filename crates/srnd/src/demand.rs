@@ -200,7 +200,13 @@ impl Demand {
     pub fn crossing_with(&self, load: &[f64], other: &[f64], times: f64) -> f64 {
         let larger = |a: f64, b: f64| if a > b { a } else { b };
         if self.is_list() {
-            return load.iter().zip(other).fold(0.0, |most, (a, b)| larger((a + times * b).abs(), most));
+            // Two lanes halve the chain of comparisons.
+            let ((pairs, last), (others, other_last)) = (load.as_chunks::<2>(), other[..load.len()].as_chunks::<2>());
+            let mut most = [last.iter().zip(other_last).fold(0.0, |_, (a, b)| (a + times * b).abs()), 0.0];
+            for (a, b) in pairs.iter().zip(others) {
+                most = [larger((a[0] + times * b[0]).abs(), most[0]), larger((a[1] + times * b[1]).abs(), most[1])];
+            }
+            return larger(most[0], most[1]);
         }
         let (lower, upper) = (load[0] + times * other[0], load[1] + times * other[1]);
         larger(upper.min(lower - self.total[0]), (self.total[1] - upper).min(-lower)).max(0.0)

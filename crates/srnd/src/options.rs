@@ -59,7 +59,7 @@ pub struct Options {
     pub min_cut_partition: bool,
     /// General zero-half cuts, by elimination modulo 2. Default: true.
     pub zero_half: bool,
-    /// Cuts from partitions into any number of parts.
+    /// Cuts from partitions into any number of parts, found by merging parts and by moving nodes between them.
     pub k_partition: Option<bool>,
     /// Cuts lifted from the instance shrunk to at most six nodes.
     pub lifting: Option<bool>,

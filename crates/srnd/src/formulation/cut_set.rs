@@ -16,6 +16,11 @@ use crate::separation::oracle::Oracle;
 use crate::separation::pool::{SetPool, Tight};
 
 const HOSE_TAILING_OFF: f64 = 1e-4;
+/// Where single units matter, a round finds many cuts that differ in a node or two.
+const PARALLELISM: f64 = 0.7;
+/// The most nodes for the dense simplex method. Single units fill the inverse of a basis, so that it pays for longer.
+const MOST_DENSE_NODES: usize = 100;
+const MOST_DENSE_NODES_OF_UNITS: usize = 250;
 
 /// A model that the caller may change before it is searched.
 pub(crate) struct Formulation<'a> {
@@ -99,11 +104,15 @@ impl<'a> Formulation<'a> {
             (settings.cut_age, settings.plunging, settings.reliability) = (10, 0.0, u32::MAX);
         } else {
             (settings.node_rounds, settings.reliability) = (5, 2);
+            settings.dense_simplex =
+                block.node_count() <= if block.has_few_units { MOST_DENSE_NODES_OF_UNITS } else { MOST_DENSE_NODES };
             if block.demand.is_list() {
                 // Partition cuts are dense, so the LP is kept small.
                 (settings.cuts_per_round, settings.cut_age, settings.pool_age) = (block.node_count().max(20), 1, 20);
-                if block.has_few_units() {
-                    settings.node_rounds = 2;
+                if block.has_few_units {
+                    // Here the cuts of a node decide its bound, and it pays to keep them for its children.
+                    settings.cuts_per_round *= 2;
+                    (settings.cut_age, settings.node_rounds, settings.parallelism) = (5, 2, PARALLELISM);
                 }
             } else {
                 // The cut-set rows of a Hose set take many rounds to settle, and leave only a small gap.
@@ -121,7 +130,7 @@ impl<'a> Formulation<'a> {
         for node in (0..block.node_count()).take_while(|_| !monitor.should_stop()) {
             let set = block.set_of([node]);
             rows.extend(self.problem.row(&set));
-            self.problem.pool.insert(block, set);
+            self.problem.pool.insert(block, &set);
         }
         if let Some(start) = start.as_ref().filter(|_| self.problem.options.uses(self.problem.options.in_out)) {
             let mean = start.iter().sum::<f64>() / start.len() as f64;

@@ -3,6 +3,7 @@
 pub mod cut_set;
 pub mod flow;
 mod primal;
+mod quota;
 mod separators;
 mod strengthening;
 

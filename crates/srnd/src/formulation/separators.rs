@@ -7,6 +7,7 @@ use robnet_core::engine::Separator;
 use robnet_core::tolerance::NEARLY_WHOLE;
 
 use super::cut_set::CutSet;
+use super::quota::Quota;
 use crate::block::{complement, components};
 use crate::demand::Set;
 use crate::separation::Point;
@@ -16,8 +17,6 @@ use crate::separation::walk::walk;
 
 pub(super) type Context<'a> = robnet_core::engine::Context<'a, Vec<f64>>;
 
-/// The tight sets that one round works with.
-const MOST_TIGHT: usize = 300;
 /// The nodes that a search of a Hose set may take at a fractional point of the root, and at any other.
 const ROOT_SEARCH: u64 = 1000;
 const QUICK_SEARCH: u64 = 20;
@@ -55,6 +54,10 @@ impl CutSet<'_> {
                 integral && by_loads && options.uses(options.lifting),
                 Separator::optional("lifting", |this, context| this.separate_partitions(context, Bound::Lifting)),
             ),
+            (
+                integral && self.block.has_few_units && options.uses(options.k_partition),
+                Separator::optional("shifted_partition", Self::separate_near_binding_rows),
+            ),
             (integral && options.zero_half, general),
         ];
         all.into_iter().filter(|(on, _)| *on).map(|(_, separator)| separator).collect()
@@ -65,10 +68,8 @@ impl CutSet<'_> {
         if self.block.integral { 0.95 } else { 0.01 * self.block.demand.peak() }
     }
 
-    pub(super) fn take_tight(&mut self, point: &Point) -> Vec<Tight> {
-        self.tight.take().unwrap_or_else(|| {
-            self.pool.tight(point, self.near(), MOST_TIGHT.max(4 * self.block.node_count()), &mut self.random)
-        })
+    pub(super) fn take_tight(&mut self, point: &Point, quota: &Quota) -> Vec<Tight> {
+        self.tight.take().unwrap_or_else(|| self.pool.tight(point, self.near(), quota.tight, &mut self.random))
     }
 
     /// Adds the rows of those pieces of `set` that are violated and leave both sides connected, as only these are
@@ -88,7 +89,7 @@ impl CutSet<'_> {
     fn add_set(&mut self, context: &mut Context, set: Set) {
         if self.row(&set).is_some_and(|row| context.add(row)) {
             self.violated += 1;
-            self.pool.insert(self.block, set);
+            self.pool.insert(self.block, &set);
         }
     }
 
@@ -100,7 +101,7 @@ impl CutSet<'_> {
         if context.depth() == 0 && context.is_lp_optimum() {
             let weight = if block.demand.is_list() { 0.5 } else { 0.7 };
             // Where single units matter, the cuts that rest on them gain more than the last cut-set rows do.
-            let settled = if block.has_few_units() { 1.03 } else { 1.002 };
+            let settled = if block.has_few_units { 1.1 } else { 1.002 };
             for _ in 0..3 {
                 if self.violated > 0 || block.cost(&self.inner) <= settled * block.cost(outer) {
                     break;
@@ -177,22 +178,21 @@ impl CutSet<'_> {
         let (demand, at_root) = (&self.block.demand, context.depth() == 0);
         // Minimum cuts alone settle an integer point of a list.
         let settled = demand.is_list() && context.is_integral() && !at_root;
-        if settled || demand.is_polytope() || !self.options.uses(self.options.tabu_search) {
+        let quota = Quota::of(self.block, context.depth());
+        if settled || quota.walks == 0 || demand.is_polytope() || !self.options.uses(self.options.tabu_search) {
             return;
         }
-        let tight = self.take_tight(&Point::new(self.block, context.point()));
-        let (starts, steps) = if demand.is_list() { (15, 8) } else { (30, 20) };
-        let starts = if at_root { self.block.node_count() } else { starts };
+        let tight = self.take_tight(&Point::new(self.block, context.point()), &quota);
         let (near, monitor) = (0.5 * self.near(), context.monitor());
         let is_broken = |tight: &&Tight| tight.slack < -NEARLY_WHOLE * near && point.breaks(&tight.set);
-        let mut broken = tight.iter().filter(is_broken).take(starts).map(|tight| tight.set.clone()).collect_vec();
-        for start in tight.choose_multiple(&mut self.random, starts).take_while(|_| !monitor.should_stop()) {
+        let mut broken = tight.iter().filter(is_broken).take(quota.walks).map(|tight| tight.set.clone()).collect_vec();
+        for start in tight.choose_multiple(&mut self.random, quota.walks).take_while(|_| !monitor.should_stop()) {
             let mut worst = (-NEARLY_WHOLE * near, None);
-            walk(point, &start.set, steps, |set, slack| {
+            walk(point, &start.set, quota.steps, |set, slack| {
                 if slack < worst.0 {
                     worst = (slack, Some(set.clone()));
                 } else if (-NEARLY_WHOLE * near..near).contains(&slack) {
-                    self.pool.insert(self.block, set.clone());
+                    self.pool.insert(self.block, set);
                 }
             });
             broken.extend(worst.1);

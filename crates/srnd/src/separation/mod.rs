@@ -1,5 +1,6 @@
 //! Finds the inequalities that a point breaks.
 
+mod edge_set;
 mod groups;
 mod hose;
 mod levels;
@@ -7,6 +8,9 @@ mod lifting;
 pub mod oracle;
 pub mod partition;
 pub mod pool;
+pub mod shifting;
+#[cfg(test)]
+mod tests;
 pub mod three_partition;
 pub mod walk;
 pub mod zero_half;
@@ -41,6 +45,7 @@ pub(crate) struct Point<'a> {
     /// The totals, installed and bought.
     pub values: Vec<f64>,
     pub support: Vec<usize>,
+    support_words: Vec<u64>,
     pub graph: Adjacency,
     /// The ends and the total of each edge of the support.
     used: Vec<([u32; 2], f64)>,
@@ -57,7 +62,16 @@ impl<'a> Point<'a> {
             [(a, b, edge as u32), (b, a, edge as u32)]
         });
         let used = support.iter().map(|&edge| (block.ends[edge], values[edge])).collect();
-        Self { block, bought, used, values, graph: Adjacency::from_steps(block.node_count(), steps), support }
+        let support_words = edge_set::words_of(block.edge_count(), support.iter().copied());
+        Self {
+            block,
+            bought,
+            used,
+            support_words,
+            values,
+            graph: Adjacency::from_steps(block.node_count(), steps),
+            support,
+        }
     }
 
     /// The capacity of the cut of `set`.

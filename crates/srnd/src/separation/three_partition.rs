@@ -12,66 +12,90 @@ use crate::block::complement;
 use crate::demand::Set;
 
 const MOST_CUTS: usize = 100;
+const ALMOST_HALF: f64 = 0.499;
+/// The violated pairs that one call looks for, for each cut that it returns.
+const CHOICE: usize = 4;
 
-/// Half the sum of the cuts of two sets, their intersection and their union, if `point` breaks it. `half_sum` is its
-/// left side. The intersection and the union are left in `scratch`.
-fn four_sets(
-    point: &Point,
-    first: &Tight,
-    second: &Set,
-    second_needs: f64,
-    half_sum: f64,
-    scratch: &mut [Set; 2],
-) -> Option<Cut> {
-    // Rounding gains half a unit at most.
-    if !(0.499..1.0 - LEAST_VIOLATION).contains(&(half_sum - half_sum.floor())) {
-        return None;
-    }
-    let block = point.block;
-    let [both, either] = scratch;
-    both.clone_from(&first.set);
-    both.intersect_with(second);
-    either.clone_from(&first.set);
-    either.union_with(second);
-    let sum = first.requirement + second_needs + block.requirement(both) + block.requirement(either);
-    let requirement = (sum / 2.0).ceil();
-    (requirement > half_sum).then(|| {
-        let term = |edge: usize| {
-            let [a, b] = block.ends_of(edge);
-            let cuts = [&first.set, second, both, either].iter().filter(|set| set[a] != set[b]).count();
-            (cuts > 0).then_some((edge, (cuts / 2) as f64))
-        };
-        Cut { terms: (0..block.edge_count()).filter_map(term).collect(), requirement }
-    })
+/// Two sets whose cuts, with those of their intersection and their union, add up to a violated cut.
+struct Pair<'a> {
+    first: &'a Tight,
+    second: &'a Tight,
+    /// Whether the second set stands for its complement.
+    is_flipped: bool,
+    requirement: f64,
+    depth: f64,
 }
 
-/// Tries the pairs of `tight` sets whose cuts share an edge, the tightest first (EnumZH).
-pub(crate) fn by_pairs(point: &Point, tight: &[Tight], pool: &mut SetPool, monitor: &Monitor) -> Vec<Cut> {
-    let (mut cuts, mut scratch) = (Vec::new(), [Set::new(), Set::new()]);
-    let most = MOST_CUTS.max(point.block.node_count());
-    for (at, second) in tight.iter().enumerate().take_while(|_| !monitor.should_stop()) {
-        let steps = second.set.ones().flat_map(|node| point.graph.from(node).iter().map(move |step| (node, step)));
-        let leaving = steps.filter(|(_, step)| !second.set[step.node as usize]).collect_vec();
-        let sides = [complement(&second.set), second.set.clone()];
-        for first in tight[..at].iter().filter(|first| first.slack + second.slack < 1.0 - 2.0 * LEAST_VIOLATION) {
-            // The capacity in both cuts that leaves the first set, and that which enters it.
-            let mut shared = [0.0; 2];
-            for &(node, step) in &leaving {
-                if first.set[node] != first.set[step.node as usize] {
-                    shared[usize::from(!first.set[node])] += point.values[step.edge as usize];
-                }
+impl Pair<'_> {
+    /// Half the sum of the four cuts.
+    fn cut(&self, point: &Point) -> Cut {
+        let term = |edge: itertools::EitherOrBoth<usize>| match edge {
+            itertools::EitherOrBoth::Both(edge, _) => {
+                let end = point.block.ends_of(edge)[0];
+                let joins_differences = self.first.set[end] ^ self.second.set[end] ^ self.is_flipped;
+                (edge, if joins_differences { 1.0 } else { 2.0 })
             }
-            let sum = first.requirement + first.slack + second.requirement + second.slack;
-            for (side, shared) in sides.iter().zip(shared).filter(|(_, shared)| *shared > 0.0) {
-                if let Some(cut) = four_sets(point, first, side, second.requirement, sum - shared, &mut scratch) {
-                    scratch.iter().for_each(|set| pool.insert(point.block, set.clone()));
-                    cuts.push(cut);
-                }
+            _ => (edge.into_left(), 1.0),
+        };
+        let mut terms = Vec::with_capacity(self.first.edges.len() + self.second.edges.len());
+        terms.extend(self.first.edges.iter().merge_join_by(self.second.edges.iter(), usize::cmp).map(term));
+        Cut { terms, requirement: self.requirement }
+    }
+}
+
+/// Writes the intersection and the union of two sets into `corners`.
+fn combine(first: &Set, second: &Set, is_flipped: bool, corners: &mut [Set; 2]) {
+    for corner in corners.iter_mut() {
+        corner.clone_from(second);
+        if is_flipped {
+            corner.toggle_range(..);
+        }
+    }
+    corners[0].intersect_with(first);
+    corners[1].union_with(first);
+}
+
+/// The `most` deepest cuts from pairs of `tight` sets whose cuts share an edge, the tightest tried first (EnumZH).
+pub(crate) fn by_pairs(point: &Point, tight: &[Tight], most: usize, pool: &mut SetPool, monitor: &Monitor) -> Vec<Cut> {
+    let (block, mut pairs, mut corners) = (point.block, Vec::new(), [Set::new(), Set::new()]);
+    // For each edge, the sets so far that it leaves, and whether they hold its first end.
+    let mut leaving: Vec<Vec<(usize, bool)>> = vec![Vec::new(); block.edge_count()];
+    // For each of those, the capacity that leaves both it and the second set, and that which leaves one for the other.
+    let (mut shared, mut partners) = (vec![[0.0; 2]; tight.len()], Vec::new());
+    for (at, second) in tight.iter().enumerate() {
+        if pairs.len() >= CHOICE * most || monitor.should_stop() {
+            break;
+        }
+        for edge in second.edges.in_support(point) {
+            let holds = second.set[block.ends_of(edge)[0]];
+            for &(partner, also_holds) in &leaving[edge] {
+                partners.extend((shared[partner] == [0.0; 2]).then_some(partner));
+                shared[partner][usize::from(holds != also_holds)] += point.values[edge];
             }
-            if cuts.len() >= most {
-                return cuts;
+            leaving[edge].push((at, holds));
+        }
+        for partner in partners.drain(..) {
+            let (first, shared) = (&tight[partner], std::mem::take(&mut shared[partner]));
+            let (needs, slack) = (first.requirement + second.requirement, first.slack + second.slack);
+            for (is_flipped, shared) in [true, false].into_iter().zip(shared) {
+                let half_sum = needs + slack - shared;
+                // Rounding gains half a unit at most.
+                let is_promising = (ALMOST_HALF..1.0 - LEAST_VIOLATION).contains(&(half_sum - half_sum as i64 as f64));
+                if shared > 0.0 && slack < 1.0 - 2.0 * LEAST_VIOLATION && is_promising {
+                    combine(&first.set, &second.set, is_flipped, &mut corners);
+                    let sum = corners.iter().fold(needs, |sum, corner| sum + block.requirement(corner));
+                    let requirement = (sum / 2.0).ceil();
+                    let depth = (requirement - half_sum) / ((first.edges.len() + second.edges.len()) as f64).sqrt();
+                    pairs.extend((depth > 0.0).then_some(Pair { first, second, is_flipped, requirement, depth }));
+                }
             }
         }
+    }
+    let mut cuts = Vec::new();
+    for pair in pairs.into_iter().k_largest_by(most, |a, b| a.depth.total_cmp(&b.depth)) {
+        combine(&pair.first.set, &pair.second.set, pair.is_flipped, &mut corners);
+        corners.iter().for_each(|corner| pool.insert(block, corner));
+        cuts.push(pair.cut(point));
     }
     cuts
 }

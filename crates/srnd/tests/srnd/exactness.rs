@@ -91,7 +91,7 @@ fn scaled(instance: &Instance, scale: f64) -> Instance {
 
 #[test]
 fn the_strong_cuts_keep_the_optimum_of_larger_instances() {
-    let mut used = [0.0; 5];
+    let mut used = [0.0; 6];
     for seed in 0..60 {
         let mut lists = Jmp::default();
         (lists.nodes, lists.scenarios, lists.max_balance) = (10, 2 + seed as usize % 5, 1 + seed as usize / 50);
@@ -105,7 +105,8 @@ fn the_strong_cuts_keep_the_optimum_of_larger_instances() {
         let options = r#"{"local_search": false, "min_cut_partition": true}"#;
         assert_optimum(&instance, &["{}", options], by_all_cuts(&instance), seed);
         let statistics = solve_with(&instance, options).unwrap().statistics;
-        let names = ["three_partition", "min_cut_partition", "k_partition", "lifting", "zero_half"];
+        let names =
+            ["three_partition", "min_cut_partition", "k_partition", "lifting", "shifted_partition", "zero_half"];
         used.iter_mut()
             .zip(names)
             .for_each(|(sum, name)| *sum += statistics.get(&format!("cuts_{name}")).unwrap_or(0.0));
