@@ -4,6 +4,7 @@
 
 mod lagrange;
 mod master;
+mod threads;
 mod transport;
 
 use rand::Rng;
@@ -14,6 +15,7 @@ use robnet_core::{Error, Monitor, Outcome};
 
 use self::lagrange::Relaxation;
 use self::master::Master;
+use self::threads::side_by_side;
 use crate::data::Data;
 use crate::draft::Draft;
 use crate::heuristic::{flip_sites, settle};
@@ -58,7 +60,7 @@ pub fn solve(data: &Data, mut best: Draft, reduce: bool, monitor: &Monitor) -> R
         return search(data, &Core::whole(data), best, None, Settings::default(), monitor);
     }
     let lattice = Lattice::new(0.0, [data.unit]);
-    let mut relaxation = Relaxation::new(data, best.value);
+    let mut relaxation = Relaxation::new(data, best.value, monitor.threads());
     let mut random = seeded(monitor.seed());
     let mut bound = 0.0;
     for batch in 0..ITERATIONS / BATCH {
@@ -68,8 +70,12 @@ pub fn solve(data: &Data, mut best: Draft, reduce: bool, monitor: &Monitor) -> R
             }
             relaxation.step(iteration as f64 / ITERATIONS as f64, lattice.threshold(best.value));
         }
-        for threshold in [0.5, random.random_range(0.1..0.9)] {
-            let mut plan = settle(data, relaxation.rounded(threshold), &relaxation.core.early_links, monitor);
+        let thresholds = [0.5, random.random_range(0.1..0.9)];
+        let settled =
+            |threshold: &f64| settle(data, relaxation.rounded(*threshold), &relaxation.core.early_links, monitor);
+        let shares = thresholds.chunks(thresholds.len().div_ceil(relaxation.threads()));
+        let plans = side_by_side(shares, |share| share.iter().map(settled).collect::<Vec<_>>());
+        for (threshold, mut plan) in thresholds.into_iter().zip(plans.into_iter().flatten()) {
             if batch % 5 == 4 && threshold == 0.5 {
                 plan = if plan.value < best.value { plan } else { best.clone() };
                 plan = flip_sites(data, plan, &relaxation.sites_in_use(), &relaxation.core.early_links, monitor);

@@ -31,3 +31,12 @@ fn a_gap_ends_the_search_early_and_runs_repeat() {
     assert!(first.bound <= solve_with(&instance, |_| ()).objective);
     assert_eq!((first.solution, first.bound), (second.solution, second.bound));
 }
+
+#[test]
+fn several_threads_reach_the_same_optimum() {
+    let mut class = rrufl::generate::Transport::default();
+    (class.cities, class.scenarios) = (160, 75);
+    let instance = class.generate(1).unwrap();
+    let [one, three] = [1, 3].map(|threads| solve_with(&instance, |options| options.run.threads = threads));
+    assert_eq!((three.status, three.objective), (Status::Optimal, one.objective));
+}
