@@ -16,7 +16,9 @@ use crate::sides::{EDGES, Limit};
 /// The multipliers that one box may try.
 const MOST_MULTIPLIERS: usize = 16;
 /// The share of a box's gap that a nominal solve need not close.
-const SLACK: f64 = 0.05;
+const SLACK: f64 = 0.1;
+/// Once the first trees are there, one that uses less than this share of a cost limit is not grown to it.
+const WORTH_GROWING: f64 = 0.5;
 
 /// What a box hands down to its parts.
 #[derive(Clone)]
@@ -26,6 +28,8 @@ pub struct State {
     pub multiplier: f64,
     /// A bound on the trees of the box.
     pub bound: f64,
+    /// Whether the box has had its wait among the pieces.
+    pub is_due: bool,
     /// The splits in a row that have hardly shrunk the remainder.
     pub idle_splits: u32,
     /// The customers that only one of the last trees over and under the limit holds.
@@ -61,7 +65,12 @@ impl Relaxed<'_> {
             let Some(tree) = found.tree.map(|tree| nominal.candidate(&tree)) else {
                 return Ok(if found.bound == f64::INFINITY { found.bound } else { best.max(0.0) });
             };
-            fit(job, limit, &job.remainder, &tree);
+            let sides = job.incumbent.sides_in(&tree, self.ranges);
+            if limit.side == EDGES && state.bound > 0.0 && sides[EDGES] < WORTH_GROWING * limit.most {
+                job.incumbent.offer(&tree);
+            } else {
+                fit(job, limit, &job.remainder, &tree);
+            }
             let bound = found.bound + nominal.constant - self.allowance(multiplier);
             if bound > best {
                 (best, state.multiplier) = (bound, multiplier);
@@ -69,7 +78,6 @@ impl Relaxed<'_> {
             if best.max(0.0) >= job.incumbent.cutoff() {
                 return Ok(f64::INFINITY);
             }
-            let sides = job.incumbent.sides_in(&tree, self.ranges);
             search.observe(Line::new(sides[limit.objective()], sides[limit.side] - limit.most), tree.nodes);
             if job.quiet.should_stop() || search.ceiling() - best < 2.0 * self.slack(search.ceiling()) {
                 break;

@@ -30,7 +30,7 @@ const EDGES_OF_SLOW_LPS: usize = 1000;
 /// The pieces that each thread gets at a time, if there are several.
 const PIECES_PER_TURN: usize = 8;
 
-/// A narrow box with a customer more or less, which waits for its turn.
+/// A box that waits for its turn, perhaps with some customers decided.
 struct Piece {
     thresholds: [Thresholds; 2],
     state: State,
@@ -55,6 +55,7 @@ impl<'a> Limited<'a> {
             remainder: self.job.remainder.clone(),
             multiplier: 1.0,
             bound: 0.0,
+            is_due: true,
             idle_splits: 0,
             disputed: Vec::new(),
         };
@@ -103,9 +104,12 @@ impl<'a> Limited<'a> {
         if bound == f64::INFINITY {
             return Ok(bound);
         }
-        let run = if job.options.method == Method::Enumeration { enumerate_points } else { search_boxes };
-        // A box that is put off as pieces looks closed from there, so that search must not report.
-        let mut open = self.bound_after(run(thresholds, self, state.clone(), bound, &job.quiet)?);
+        let mut open = f64::INFINITY;
+        if job.options.method == Method::Enumeration {
+            open = self.bound_after(enumerate_points(thresholds, self, state.clone(), bound, &job.quiet)?);
+        } else {
+            self.put_off(job.whole_box(), state.clone(), bound);
+        }
         let mut nodes = (job.options.stall_nodes / 10).clamp(1, u32::MAX.into());
         let is_over = |bound: f64| {
             let objective = job.incumbent.objective();
@@ -126,13 +130,30 @@ impl<'a> Limited<'a> {
             bound = bound.max(self.relaxed(job.whole_box()).bound(&mut state, &mut Solver::default())?);
             if !is_over(bound) {
                 let cutting = Cutting { job, remainder: &state.remainder, ranges: None, forms: [Form::Compact; 2] };
-                bound = bound.max(cutting.solve(nodes, &job.quiet)?);
+                bound = bound.max(cutting.solve(nodes, monitor)?);
             }
             nodes = nodes.saturating_mul(4).min(u32::MAX.into());
             self.boxes_left.store((BOXES_PER_NODE * nodes as i64).saturating_mul(slowness), Ordering::Relaxed);
         }
         *self.pieces() = Frontier::default();
         Ok(if bound < job.incumbent.cutoff() { bound } else { f64::INFINITY })
+    }
+
+    /// Queues the box as a piece.
+    fn put_off(&self, ranges: [Band; 2], state: State, bound: f64) {
+        let job = self.job;
+        let within = |side: usize| {
+            let candidates = job.incumbent.thresholds()[side].candidates().iter().copied();
+            Thresholds::from_candidates(
+                ranges[side].budget,
+                candidates.filter(|candidate| (ranges[side].low..=ranges[side].high).contains(candidate)),
+            )
+        };
+        let piece = Piece {
+            thresholds: [within(0), within(1)],
+            state: State { bound: bound.max(state.bound), is_due: true, ..state },
+        };
+        self.pieces().push(bound, piece);
     }
 
     fn pieces(&self) -> MutexGuard<'_, Frontier<Piece>> {
@@ -186,24 +207,16 @@ impl<'a> Limited<'a> {
             return Cutting { job, remainder, ranges: Some(ranges), forms: [Form::Compact; 2] }
                 .solve(u64::MAX, &job.quiet);
         };
-        let within = |side: usize| {
-            let candidates = job.incumbent.thresholds()[side].candidates().iter().copied();
-            Thresholds::from_candidates(
-                ranges[side].budget,
-                candidates.filter(|candidate| (ranges[side].low..=ranges[side].high).contains(candidate)),
-            )
-        };
         let mut halves = [state.clone(), state.clone()];
         halves[0].remainder.required.push(customer);
         halves[1].remainder.edges.retain(|&edge| !plain.ends[edge as usize].contains(&customer));
         for state in halves.into_iter().rev() {
-            self.pieces().push(bound, Piece { thresholds: [within(0), within(1)], state });
+            self.put_off(ranges, state, bound);
         }
         Ok(f64::INFINITY)
     }
 
     fn bound_after(&self, searched: Searched) -> f64 {
-        self.job.record(|statistics| statistics.count("boxes", searched.boxes));
         if searched.bound < self.job.incumbent.objective() { searched.bound } else { f64::INFINITY }
     }
 
@@ -230,7 +243,14 @@ impl BoxSolver for Limited<'_> {
     }
 
     fn examine(&self, ranges: &[Range], inherited: &State, solver: &mut Solver) -> Result<Verdict<State>, Error> {
-        let (job, limit, ranges) = (self.job, self.limit, self.job.incumbent.tilted([ranges[0], ranges[1]]));
+        let (job, limit, ranges) = (self.job, self.limit, [ranges[0], ranges[1]]);
+        // The halves of a box compete with all other pieces.
+        if !inherited.is_due {
+            self.put_off(ranges.map(Band::from), inherited.clone(), inherited.bound);
+            return Ok(Verdict::Closed);
+        }
+        let ranges = job.incumbent.tilted(ranges);
+        job.record(|statistics| statistics.count("boxes", 1));
         self.boxes_left.fetch_sub(1, Ordering::Relaxed);
         let mut state = inherited.clone();
         let mut bound = self.relaxed(ranges).bound(&mut state, solver)?.max(inherited.bound);
@@ -248,6 +268,10 @@ impl BoxSolver for Limited<'_> {
         if bound < f64::INFINITY && (is_point(ranges) || is_narrow) {
             bound = bound.max(self.settle(&state, ranges, bound)?);
         }
-        Ok(if bound == f64::INFINITY { Verdict::Closed } else { Verdict::Open(bound, state) })
+        Ok(if bound == f64::INFINITY {
+            Verdict::Closed
+        } else {
+            Verdict::Open(bound, State { bound, is_due: false, ..state })
+        })
     }
 }

@@ -8,7 +8,7 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 
 use robnet_core::Error;
 use robnet_core::budget::{enumerate_points, search_boxes};
-use robnet_steiner::{Effort, Sieve, Solver};
+use robnet_steiner::{Effort, Problem, Sieve, Solver};
 
 use self::boxes::State;
 use crate::Method;
@@ -26,15 +26,11 @@ struct Search<'a> {
 }
 
 pub fn solve(job: &Job) -> Result<f64, Error> {
-    let may_sift =
-        job.options.method == Method::ThresholdSearch && job.options.reductions && !is_point(job.whole_box());
-    let nominal = may_sift.then(|| Nominal::new(job.plain, &job.remainder, job.whole_box(), Weights::EVEN)).flatten();
-    let problem = nominal.map(|nominal| nominal.problem()).transpose()?;
-    search(job, problem.is_some_and(|problem| Sieve::pays_for(&problem)))
+    search(job, Sieve::pays_for)
 }
 
-fn search(job: &Job, sifts: bool) -> Result<f64, Error> {
-    let search = Search { job, nominal_bound: OnceLock::new(), sifts, closed_points: Mutex::default() };
+fn search(job: &Job, pays_to_sift: fn(&Problem, f64) -> bool) -> Result<f64, Error> {
+    let mut search = Search { job, nominal_bound: OnceLock::new(), sifts: false, closed_points: Mutex::default() };
     let (solver, method, whole) = (&mut Solver::default(), job.options.method, job.whole_box());
     if is_point(whole) && method != Method::Heuristic {
         return Ok(search.settle(&job.remainder, whole, solver, job.monitor)?.bound);
@@ -54,6 +50,12 @@ fn search(job: &Job, sifts: bool) -> Result<f64, Error> {
     }
     if method == Method::Heuristic || bound == f64::INFINITY && !enumerates {
         return Ok(bound);
+    }
+    if !enumerates
+        && job.options.reductions
+        && let (Some(tree), Some(nominal)) = (&tree, Nominal::new(job.plain, &job.remainder, whole, Weights::EVEN))
+    {
+        search.sifts = pays_to_sift(&nominal.problem()?, job.incumbent.value_in(tree, whole) - bound);
     }
     let state = State { remainder: job.remainder.clone(), witness: tree, sifted: None };
     let run = if enumerates { enumerate_points } else { search_boxes };

@@ -90,7 +90,7 @@ mod tests {
                 let method = if sifts { Method::ThresholdSearch } else { Method::Enumeration };
                 let options = Options { method, reductions: sifts, ..Options::default() };
                 let job = Job::new(&plain, &options, f64::INFINITY, &|_| {}, &monitor).unwrap();
-                let bound = super::super::search(&job, sifts).unwrap();
+                let bound = super::super::search(&job, |_, _| true).unwrap();
                 let objective = job.incumbent.objective();
                 assert!(bound >= job.incumbent.cutoff(), "seed {seed}");
                 siftings += job.into_statistics().get("siftings").unwrap_or(0.0);

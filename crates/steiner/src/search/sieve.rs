@@ -11,8 +11,6 @@ use crate::{Problem, REQUIRED, Screening, Settings, Solver, Tree};
 
 /// A smaller graph is solved as soon as it is screened.
 const LEAST_EDGES: usize = 2500;
-/// With fewer customers, one dual ascent is close enough.
-const LEAST_CUSTOMERS: usize = 50;
 /// Rounds end when this many of them gained less than this share of the gap that is left.
 const PATIENCE: (usize, f64) = (3, 0.25);
 
@@ -21,11 +19,12 @@ const PATIENCE: (usize, f64) = (3, 0.25);
 pub struct Sieve(Part);
 
 impl Sieve {
-    /// Whether a sieve does more for `problem` than [`Solver::screen`] and a solve.
-    pub fn pays_for(problem: &Problem) -> bool {
+    /// Whether a sieve does more for `problem` than [`Solver::screen`] and a solve, if dual ascent and the heuristics
+    /// leave this `gap`. Within the cost of an average edge, their reduced costs shrink the graph well.
+    pub fn pays_for(problem: &Problem, gap: f64) -> bool {
         problem.ends.len() >= LEAST_EDGES
             && problem.is_sparse()
-            && problem.prizes.iter().filter(|&&prize| prize > 0.0).count() >= LEAST_CUSTOMERS
+            && gap * problem.ends.len() as f64 > problem.costs.iter().sum()
             && problem.spokes.is_none()
             && !problem.directed
     }
