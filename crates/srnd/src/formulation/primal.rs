@@ -9,7 +9,8 @@ use crate::heuristic::{neighborhood, rounding, tree};
 
 /// While the annealing succeeds, it looks at an arc for this many entries of a simplex iteration: about half the time.
 const WORK_RATIO: f64 = 0.04;
-/// The annealing's share of the work is halved by a whole run that fails, or by this many windows for each node.
+/// The annealing's share of the work is halved by a whole run that fails, or by this many windows for each node of
+/// a small graph.
 const PATIENCE: f64 = 3.0;
 /// It is never divided by more than this.
 const MOST_RESTRAINT: f64 = 30.0;
@@ -97,6 +98,7 @@ impl CutSet<'_> {
             return Ok(());
         };
         let (mut least, mut best, mut charged) = (known.map_or(f64::INFINITY, |design| block.cost(design)), None, 0);
+        let patience = PATIENCE * block.node_count() as f64 * annealing::oversize(block).powi(2);
         while self.primal.due <= lp_work && !monitor.should_stop() {
             let capacities = if by_windows {
                 annealing.anneal_window(monitor)
@@ -104,7 +106,7 @@ impl CutSet<'_> {
                 self.primal.due = lp_work;
                 annealing.anneal_all(monitor)
             };
-            self.primal.failures += if by_windows { 1.0 / (PATIENCE * block.node_count() as f64) } else { 1.0 };
+            self.primal.failures += if by_windows { 1.0 / patience } else { 1.0 };
             if block.cost(&capacities) < least {
                 least = block.cost(&capacities);
                 best = Some(capacities);

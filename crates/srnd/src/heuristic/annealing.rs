@@ -18,12 +18,13 @@ use crate::block::Block;
 /// The most flows on edges, scenarios times edges, that are kept.
 const MOST_FLOWS: usize = 30_000_000;
 /// The arcs that one run may look at. It cools faster to stay within them.
-const MOST_WORK: f64 = 3e8;
+const MOST_WORK: f64 = 5e8;
 /// The first and the last temperature, as shares of the mean cost of a used edge.
 const TEMPERATURES: [f64; 2] = [0.17, 0.03];
-/// The moves of a run for each node are as many as there are nodes, up to this; but few among large balances, where the LP is
-/// nearly exact and moves are slow.
-const MOST_MOVES: usize = 150;
+/// Beyond this many nodes a search is unlikely to find the best design, and the annealing gets more time.
+const SEARCHABLE_NODES: f64 = 50.0;
+/// The most moves of a run for each node; but few among large balances, where the LP is nearly exact and moves are slow.
+const MOST_MOVES: f64 = 800.0;
 const MOVES_AMONG_MANY_UNITS: usize = 3;
 /// The temperatures in a window, and the temperature at which its result is taken or left.
 const WINDOW_TEMPERATURES: [f64; 2] = [0.08, 0.03];
@@ -46,6 +47,11 @@ const MOST_SAVED: f64 = 1.5;
 const DISCOUNT: f64 = 0.8;
 /// An LP's capacity is rounded down after adding an amount in this range.
 const ROUNDING: Range<f64> = 0.2..0.6;
+
+/// How many times larger `block` is than one that a search can finish, and at least 1.
+pub(crate) fn oversize(block: &Block) -> f64 {
+    (block.node_count() as f64 / SEARCHABLE_NODES).max(1.0)
+}
 
 /// A design from nothing, or `None` if stopped. Its capacities are within rounding errors of feasible.
 pub(crate) fn from_scratch(block: &Block, random: &mut Random, monitor: &Monitor) -> Option<Vec<f64>> {
@@ -117,7 +123,12 @@ impl<'a> Annealing<'a> {
     /// The best design of a run over the whole graph.
     pub fn anneal_all(&mut self, monitor: &Monitor) -> Vec<f64> {
         let count = self.block.node_count();
-        let moves = count * if self.block.has_few_units { count.min(MOST_MOVES) } else { MOVES_AMONG_MANY_UNITS };
+        let moves = count
+            * if self.block.has_few_units {
+                (count as f64 * oversize(self.block)).min(MOST_MOVES) as usize
+            } else {
+                MOVES_AMONG_MANY_UNITS
+            };
         self.strip((0..self.block.edge_count()).collect(), monitor);
         let (mut best, centres) = ((self.cost(), self.capacities().to_vec()), (0..count).collect_vec());
         self.cool(&centres, moves, TEMPERATURES, monitor, |routing| {
