@@ -4,7 +4,7 @@ use std::fmt;
 
 use itertools::Itertools;
 use robnet_core::json::{Envelope, InstanceFile};
-use robnet_core::network::{EdgeRecord, Network, NodeRecord};
+use robnet_core::network::{EdgeList, Network, NodeRecord};
 use robnet_core::{Error, NodeId};
 use schemars::JsonSchema;
 use serde::de::{MapAccess, Visitor};
@@ -19,7 +19,7 @@ pub(crate) struct File {
     integral: Option<bool>,
     #[serde(default)]
     nodes: Vec<NodeRecord<Node>>,
-    edges: Vec<EdgeRecord<Edge>>,
+    edges: EdgeList<Edge>,
     #[serde(skip_serializing_if = "Option::is_none")]
     scenarios: Option<Vec<ByNode>>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -87,7 +87,7 @@ impl TryFrom<Document> for Instance {
         if file.scenarios.is_some() && (bounded || !file.constraints.is_empty()) {
             return Err(Error::invalid("scenarios", "they cannot be combined with node bounds or `constraints`"));
         }
-        let mut instance = Self::from_network(Network::new(file.nodes, file.edges)?)?;
+        let mut instance = Self::from_network(Network::from_lists(file.nodes, file.edges)?)?;
         instance.name = name;
         let instance =
             instance.with_integral(file.integral.unwrap_or(true)).with_excluded_edges(file.excluded_edges)?;
@@ -120,7 +120,7 @@ impl From<Instance> for Document {
             // A Hose set without any bound has to be written as what it is: no traffic.
             Uncertainty::Hose => (network.nodes().iter().all(|n| n.data == Node::default()).then(Vec::new), Vec::new()),
         };
-        let (nodes, edges) = (network.nodes().to_vec(), network.edge_records());
+        let (nodes, edges) = (network.nodes().to_vec(), network.into());
         let excluded_edges = instance.excluded_edges().iter().map(|&edge| network.edge_reference(edge)).collect();
         let file =
             File { integral: Some(instance.is_integral()), nodes, edges, scenarios, constraints, excluded_edges };

@@ -43,7 +43,9 @@ impl<E> EdgeList<E> {
             batch.extend(records.by_ref().take(BATCH));
             check::count(list.ends.len() + batch.len(), 0, check::MAX_EDGES, "number of edges")?;
             let is_last = batch.len() < BATCH;
-            known.extend(batch.iter().map(|edge| [positions.get(&edge.source), positions.get(&edge.target)]));
+            let keys: Vec<_> =
+                batch.iter().map(|edge| [positions.key(&edge.source), positions.key(&edge.target)]).collect();
+            known.extend(keys.iter().map(|[source, target]| [positions.of_key(source), positions.of_key(target)]));
             for (edge, [source, target]) in batch.drain(..).zip(known.drain(..)) {
                 let mut end = |id, known: Option<usize>| known.map_or_else(|| list.mention(id, &mut positions), Ok);
                 let ends = [end(edge.source, source)? as u32, end(edge.target, target)? as u32];

@@ -7,14 +7,13 @@ use super::NodeId;
 /// The most bytes of a short text; Ensembl's ids have as many.
 const SHORT: usize = 15;
 
-/// A short text, padded, and then its length.
-#[inline]
-fn short(id: &NodeId) -> Option<[u8; SHORT + 1]> {
-    let NodeId::Text(text) = id else { return None };
-    let mut key = [0; SHORT + 1];
-    key[..SHORT].get_mut(..text.len())?.copy_from_slice(text.as_bytes());
-    key[SHORT] = text.len() as u8;
-    Some(key)
+/// An id in the form that its table wants.
+#[derive(Clone, Copy)]
+pub enum Key<'a> {
+    Small(usize),
+    /// The text, padded, and then its length.
+    Short([u8; SHORT + 1]),
+    Other(&'a NodeId),
 }
 
 /// Small whole numbers are looked up in an array, which on a large graph is several times as fast as hashing.
@@ -43,20 +42,33 @@ impl Positions {
         Self { room: 4 * size + 1024, ..Self::default() }
     }
 
+    /// The key holds until the next insertion.
     #[inline]
-    fn small(&self, id: &NodeId) -> Option<usize> {
-        let NodeId::Number(number) = *id else { return None };
-        usize::try_from(number).ok().filter(|&number| number < self.room)
+    pub fn key<'a>(&self, id: &'a NodeId) -> Key<'a> {
+        match id {
+            &NodeId::Number(number) if (0..self.room as i64).contains(&number) => Key::Small(number as usize),
+            NodeId::Text(text) if text.len() <= SHORT => {
+                let mut key = [0; SHORT + 1];
+                key[..text.len()].copy_from_slice(text.as_bytes());
+                key[SHORT] = text.len() as u8;
+                Key::Short(key)
+            }
+            _ => Key::Other(id),
+        }
+    }
+
+    #[inline(always)]
+    pub fn of_key(&self, key: &Key) -> Option<usize> {
+        match key {
+            Key::Small(number) => (*self.of_small.get(*number)? as usize).checked_sub(1),
+            Key::Short(text) => self.of_short.get(text).map(|&position| position as usize),
+            Key::Other(id) => self.of_others.get(id).map(|&position| position as usize),
+        }
     }
 
     #[inline]
     pub fn get(&self, id: &NodeId) -> Option<usize> {
-        match self.small(id) {
-            Some(number) => (*self.of_small.get(number)? as usize).checked_sub(1),
-            None => {
-                short(id).map_or_else(|| self.of_others.get(id), |key| self.of_short.get(&key)).map(|&at| at as usize)
-            }
-        }
+        self.of_key(&self.key(id))
     }
 
     /// `id` must be new.
@@ -66,13 +78,13 @@ impl Positions {
         if self.of_others.is_empty() {
             self.room = self.room.max(2 * position as usize);
         }
-        match (self.small(id), short(id)) {
-            (Some(number), _) => {
+        match self.key(id) {
+            Key::Small(number) => {
                 self.of_small.resize(self.of_small.len().max(number + 1), 0);
                 self.of_small[number] = position + 1;
             }
-            (None, Some(key)) => _ = self.of_short.insert(key, position),
-            (None, None) => _ = self.of_others.insert(id.clone(), position),
+            Key::Short(text) => _ = self.of_short.insert(text, position),
+            Key::Other(id) => _ = self.of_others.insert(id.clone(), position),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Instances in JSON and STP.
 
 use robnet_core::json::{Envelope, InstanceFile, is_default};
-use robnet_core::network::{EdgeRecord, Network, NodeRecord};
+use robnet_core::network::{EdgeList, Network, NodeRecord};
 use robnet_core::{Error, NodeId, check};
 use robnet_steiner::stp::{self, Stated, Terminal};
 use schemars::JsonSchema;
@@ -50,7 +50,7 @@ pub(crate) struct File {
     #[serde(skip_serializing_if = "is_default")]
     fixed_cost: f64,
     nodes: Vec<NodeRecord<Node>>,
-    edges: Vec<EdgeRecord<Edge>>,
+    edges: EdgeList<Edge>,
 }
 
 impl InstanceFile for File {
@@ -70,7 +70,7 @@ impl TryFrom<Envelope<File>> for Instance {
             (false, None, Some(limit)) => Variant::LostPrizeLimit(limit),
             _ => return Err(Error::invalid("net_worth, cost_limit, lost_prize_limit", "at most one may be given")),
         };
-        let mut instance = Self::from_network(Network::new(file.nodes, file.edges)?)?
+        let mut instance = Self::from_network(Network::from_lists(file.nodes, file.edges)?)?
             .with_budgets(file.edge_budget, file.node_budget)?
             .with_variant(variant)?
             .with_directed(file.directed)
@@ -117,7 +117,7 @@ impl From<Instance> for Envelope<File> {
             hub_exponent: adjustments.hub_exponent,
             fixed_cost: adjustments.fixed_cost,
             nodes: network.nodes().to_vec(),
-            edges: network.edge_records(),
+            edges: network.into(),
             ..File::default()
         };
         match instance.variant() {
