@@ -12,12 +12,8 @@ use crate::{Instance, Method, Options, Solution, Task, Uncertainty, attack, deto
 
 /// Solves the instance's [`Task`].
 pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome<Solution>, Error> {
-    let mut run = options.run.clone();
-    // What a start is worth to the adversary is its worst case, so a search that ended early would return less.
-    if options.start.is_some() && instance.task() == Task::Adversarial {
-        run.gap = 0.0;
-    }
-    let (problem, monitor) = (&instance.problem, Monitor::start(&run)?);
+    let problem = &instance.problem;
+    let monitor = problem.monitor(&options.run, options.start.as_ref())?;
     let layers = Layers::new(problem);
     let method = match options.method {
         Method::Auto => fastest(instance, layers.as_ref()),

@@ -1,6 +1,6 @@
 //! Which steps make up each method.
 
-use robnet_core::{Error, Monitor, Outcome, SolveMethod, check};
+use robnet_core::{Error, Outcome, SolveMethod, check};
 use robnet_nominal::two_stage::{Solver, Stages};
 
 use crate::scenario::levelled;
@@ -11,7 +11,7 @@ const LEAST_FOR_APPROXIMATION: usize = 2000;
 
 /// Finds the first stage with the best worst case, or the worst case of a fixed one.
 pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome<Solution>, Error> {
-    let (monitor, method) = (Monitor::start(&options.run)?, options.method);
+    let (monitor, method) = (instance.problem.monitor(&options.run, options.start.as_ref())?, options.method);
     check_fit(instance, method)?;
     let accuracy = check::non_negative(options.accuracy, "accuracy")?;
     let mut solver = Solver::new(&instance.problem, options.reductions, &monitor).announcing::<Vec<usize>>();

@@ -8,7 +8,7 @@ use crate::{Instance, Method, Options, Solution, approximation, primal_dual};
 
 /// Finds the first stage with the best worst case, or the worst case of a fixed one.
 pub fn solve(instance: &Instance, options: &Options) -> Result<Outcome<Solution>, Error> {
-    let (monitor, method) = (Monitor::start(&options.run)?, options.method);
+    let (monitor, method) = (instance.problem.monitor(&options.run, options.start.as_ref())?, options.method);
     let mut solver = Solver::new(&instance.problem, options.reductions, &monitor).announcing::<Vec<usize>>();
     let known = solver.costs().only_scenario().map(|scenario| solver.costs().costs(&scenario));
     check_fit(instance, method, known.is_some())?;

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use rand::Rng;
 use robnet_core::futures::draw_each;
 use robnet_core::random::Random;
-use robnet_core::{Error, Futures, Monitor, Outcome, Sense};
+use robnet_core::{Error, Futures, Monitor, Outcome, RunOptions, Sense};
 use serde::{Deserialize, Serialize};
 
 use super::{Encoding, Plan, Problem, Reply, Solution, Solver};
@@ -72,6 +72,20 @@ impl Problem {
             (Futures::Draws(draws), _) if deviations.iter().any(|&most| most > 0.0) => draw_each(draws, monitor, rise),
             _ => Err(Error::invalid("deviation", "nothing is uncertain: there is no deviation and no scenario")),
         }
+    }
+}
+
+impl Problem {
+    /// The monitor of a solve that begins with `start`.
+    ///
+    /// Where the first stage is fixed, a start is worth its exact worst case. A search that a gap ended early would
+    /// return a worse answer, so there the gap does not apply.
+    pub fn monitor<P>(&self, run: &RunOptions, start: Option<&FirstStage<P>>) -> Result<Monitor, Error> {
+        let mut run = run.clone();
+        if start.is_some() && self.initial.is_some() {
+            run.gap = run.gap.min(0.0);
+        }
+        Monitor::start(&run)
     }
 }
 

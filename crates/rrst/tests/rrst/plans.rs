@@ -23,7 +23,7 @@ fn faults_are_told_in_the_users_names() {
         reason(json!({"required_edges": ["ab", "bc", "ac"]})),
         "among the required edges, edge `ac` (a – c) closes the cycle a, b, c"
     );
-    assert!(reason(json!({"excluded_edges": ["cd", "da"]})).starts_with("no edges connect `d` to `a`"));
+    assert!(reason(json!({"excluded_edges": ["cd", "da"]})).starts_with("`d` cannot be connected to `a`"));
     assert!(reason(json!({"required_edges": ["ab"], "excluded_edges": ["ab"]})).contains("both required and excluded"));
     assert!(square(json!({"required_edges": ["xy"]})).unwrap_err().to_string().contains("no edge has the id `xy`"));
     assert!(square(json!({"required_items": [0]})).unwrap_err().to_string().contains("use `required_edges`"));
