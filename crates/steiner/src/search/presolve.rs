@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rand::seq::IteratorRandom;
 
-use super::{LARGE, Search};
+use super::{ASCENT_STEPS, LARGE, Search};
 use crate::digraph::Digraph;
 use crate::reduction::{Prices, Reduction, Survey, extend, forced_edges, rule_out_by_bottlenecks};
 use crate::{Effort, REQUIRED, Solver};
@@ -22,6 +22,7 @@ const EXTENDED_AT_ONCE: Range<usize> = 600..120_000;
 /// With prizes, the sweeps are done sooner up to this many; without, the subset programme is up to this many terminals.
 const MANY_EDGES: usize = 8000;
 const FEW_TERMINALS: usize = 40;
+const NODES_PER_RARE_CUSTOMER: usize = 30;
 
 pub struct Presolved {
     pub bound: f64,
@@ -41,7 +42,7 @@ impl Search<'_> {
             reduction.arrange_by_place();
         }
         loop {
-            if self.settings.reductions && (reduction.size() as f64) < 0.7 * size_at_tests as f64 {
+            if self.pays_to_test_alternatives() && (reduction.size() as f64) < 0.7 * size_at_tests as f64 {
                 self.rule_out_by_alternatives(reduction)?;
                 size_at_tests = reduction.size();
             }
@@ -98,6 +99,14 @@ impl Search<'_> {
             stalls = if has_first_root || (reduction.size() as f64) < STALL * size as f64 { 0 } else { stalls + 1 };
             has_stalled |= stalls > 0;
         }
+    }
+
+    /// On a small graph with few customers these tests cost as much as an ascent, which a hurried caller can spare only once.
+    fn pays_to_test_alternatives(&self) -> bool {
+        let (problem, edges) = (self.original, self.original.ends.len());
+        let customers = || problem.prizes.iter().filter(|&&prize| prize > 0.0).count();
+        let is_hurried = edges <= MANY_EDGES && self.most_work < 2 * edges * ASCENT_STEPS;
+        self.settings.reductions && !(is_hurried && NODES_PER_RARE_CUSTOMER * customers() < problem.node_count())
     }
 
     /// Whether to try the extended reductions before any Lagrangian sweep. A caller's cutoff that nothing has beaten is
