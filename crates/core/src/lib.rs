@@ -34,6 +34,8 @@ pub mod network;
 mod options;
 mod outcome;
 #[doc(hidden)]
+pub mod parallel;
+#[doc(hidden)]
 pub mod pricing;
 pub mod random;
 pub mod text;

@@ -30,8 +30,6 @@ mod layout;
 #[cfg(feature = "engine")]
 pub mod model;
 mod multiplier;
-#[doc(hidden)]
-pub mod parallel;
 mod problem;
 mod queue;
 mod reduced_cost;

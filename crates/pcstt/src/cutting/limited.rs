@@ -6,8 +6,9 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use robnet_core::budget::{BoxSolver, Range, Searched, Thresholds, Verdict, enumerate_points, search_boxes};
 use robnet_core::frontier::Frontier;
+use robnet_core::parallel;
 use robnet_core::{Error, Monitor};
-use robnet_steiner::{Solver, parallel};
+use robnet_steiner::Solver;
 
 use super::fitting::fit;
 use super::lagrange::{Relaxed, State};

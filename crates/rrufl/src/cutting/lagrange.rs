@@ -4,10 +4,10 @@
 //! reallocation. Any weights and prices give a bound, so they follow averaged subgradients with a falling step.
 
 use itertools::Itertools;
+use robnet_core::parallel;
 use robnet_core::tolerance::ACCUMULATED;
 
 use super::Core;
-use super::threads::side_by_side;
 use crate::data::{Case, Data, LATE, MOVED};
 use crate::draft::Draft;
 
@@ -250,7 +250,7 @@ impl<'a> Relaxation<'a> {
             .for_each(|&link| tally.link_costs[link] = markup * data.links[link].data.cost);
         tally.site_costs.iter_mut().zip(&data.opening).for_each(|(costs, &opening)| *costs = [0.0, markup * opening]);
         let tallies = [&mut *tally].into_iter().chain(&mut self.other_tallies);
-        side_by_side(self.layers.chunks_mut(share).zip(tallies).enumerate(), |(number, (layers, tally))| {
+        parallel::map(self.layers.chunks_mut(share).zip(tallies).enumerate(), &|(number, (layers, tally))| {
             for (layer, case) in layers.iter_mut().zip(number * share..) {
                 layer.add_to(tally, &data.cases[case], &core.late_sites[case]);
             }
@@ -304,7 +304,7 @@ impl<'a> Relaxation<'a> {
         }
         let (share, core, least_scale) = (self.share(), &self.core, self.least_scale);
         let response = Response { open, chosen: &chosen, allocated: &allocated, core, step, least_scale };
-        let shares = side_by_side(self.layers.chunks_mut(share).enumerate(), |(number, layers)| {
+        let shares = parallel::map(self.layers.chunks_mut(share).enumerate(), &|(number, layers)| {
             let mut toll_scales = vec![if number == 0 { least_scale } else { 0.0 }; allocated.len()];
             let follow = |(layer, case): (&mut Layer, usize)| {
                 layer.follow(&response, &data.cases[case], &core.late_sites[case], &mut toll_scales)

@@ -4,18 +4,16 @@
 
 mod lagrange;
 mod master;
-mod threads;
 mod transport;
 
 use rand::Rng;
 use robnet_core::engine::Settings;
 use robnet_core::lattice::Lattice;
 use robnet_core::random::seeded;
-use robnet_core::{Error, Monitor, Outcome};
+use robnet_core::{Error, Monitor, Outcome, parallel};
 
 use self::lagrange::Relaxation;
 use self::master::Master;
-use self::threads::side_by_side;
 use crate::data::Data;
 use crate::draft::Draft;
 use crate::heuristic::{flip_sites, settle};
@@ -74,7 +72,7 @@ pub fn solve(data: &Data, mut best: Draft, reduce: bool, monitor: &Monitor) -> R
         let settled =
             |threshold: &f64| settle(data, relaxation.rounded(*threshold), &relaxation.core.early_links, monitor);
         let shares = thresholds.chunks(thresholds.len().div_ceil(relaxation.threads()));
-        let plans = side_by_side(shares, |share| share.iter().map(settled).collect::<Vec<_>>());
+        let plans = parallel::map(shares, &|share: &[_]| share.iter().map(settled).collect::<Vec<_>>());
         for (threshold, mut plan) in thresholds.into_iter().zip(plans.into_iter().flatten()) {
             if batch % 5 == 4 && threshold == 0.5 {
                 plan = if plan.value < best.value { plan } else { best.clone() };

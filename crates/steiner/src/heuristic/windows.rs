@@ -4,14 +4,14 @@
 //! the graph again and again, so that setting up all of them takes little more than linear time.
 
 use rand::Rng;
-use robnet_core::Monitor;
 use robnet_core::graph::{Adjacency, UnionFind};
 use robnet_core::random::{Random, seeded};
+use robnet_core::{Monitor, parallel};
 
 use crate::digraph::Digraph;
 use crate::layout::sweeping_order;
 use crate::restriction::flags;
-use crate::{NONE, Problem, Solver, Tree, parallel};
+use crate::{NONE, Problem, Solver, Tree};
 
 /// A half has at least this share of the nodes. The play lets windows fall differently in each pass.
 const LEAST_HALF: f64 = 0.45;

@@ -1,7 +1,9 @@
 //! Rows of the form `sum of some variables >= sum of others`, and the step along one of them.
 
+use robnet_core::parallel;
+
 use super::group::{Group, LANES, movable, surplus};
-use crate::{NONE, parallel};
+use crate::NONE;
 
 /// A Newton step shorter than this is not refined.
 const SHORT_STEP: f32 = 1e-6;
@@ -168,7 +170,7 @@ impl Rows {
         let runs = self.rows.chunk_by_mut(|row, next| row.owner == next.owner);
         let (owned, shared): (Vec<_>, Vec<_>) = runs.partition(|run| run[0].owner.is_some());
         copies.resize(owned.len(), Vec::new());
-        parallel::map(owned.into_iter().zip(&mut *copies).collect(), &|(run, copy)| {
+        parallel::map(owned.into_iter().zip(&mut *copies), &|(run, copy)| {
             copy.clear();
             copy.extend_from_slice(target);
             sweep_both_ways(run, variables, copy);

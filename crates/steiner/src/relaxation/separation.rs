@@ -1,13 +1,13 @@
 //! Finds the cuts that the current point violates.
 
 use rand::seq::SliceRandom;
-use robnet_core::Monitor;
 use robnet_core::random::Random;
+use robnet_core::{Monitor, parallel};
 
 use super::inflow::Inflow;
 use super::{Cuts, Relaxation};
+use crate::REQUIRED;
 use crate::digraph::Digraph;
-use crate::{REQUIRED, parallel};
 
 /// How closely separation looks at the point.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -85,7 +85,7 @@ impl Separator {
             harvest.sinks = Some(sinks.len());
             let flows = Flows { graph, relaxation, sinks: &sinks, precision, threads, monitor };
             self.flows.resize_with(threads, Inflow::default);
-            let jobs = self.flows.iter_mut().enumerate().collect();
+            let jobs = self.flows.iter_mut().enumerate();
             for share in parallel::map(jobs, &|(thread, flow)| flows.separate(thread, flow)) {
                 harvest.cuts.0.append(&share.cuts.0);
                 harvest.short += share.short;

@@ -3,11 +3,13 @@
 use rand::Rng;
 use robnet_core::random::seeded;
 
+use robnet_core::parallel;
+
 use super::Search;
 use super::part::Part;
 use crate::digraph::Digraph;
 use crate::relaxation::{Cuts, Precision, Relaxation};
-use crate::{Problem, Tree, parallel};
+use crate::{Problem, Tree};
 
 const SWEEPS_PER_ROUND: usize = 20;
 /// The steps of a sweep for each entry of the rows.

@@ -12,9 +12,9 @@ mod sprout;
 use std::ops::Range;
 
 use itertools::Itertools;
-use robnet_core::Monitor;
 use robnet_core::graph::{Adjacency, Step};
 use robnet_core::tolerance::STRICT_GAIN;
+use robnet_core::{Monitor, parallel};
 
 use self::distances::Distances;
 use self::sprout::{Bud, MOST_MEMBERS, Sprout};
@@ -22,7 +22,7 @@ use super::Survey;
 use crate::ascent::Duals;
 use crate::digraph::Digraph;
 use crate::reduced_cost::ReducedCostTest;
-use crate::{Problem, REQUIRED, parallel};
+use crate::{Problem, REQUIRED};
 
 /// A node with more edges than this is not looked beyond.
 const MOST_EDGES: usize = 24;

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
 /// Runs `one` here and, given several `threads`, `other` on a thread of its own.
-pub(crate) fn join<A, B: Send>(threads: usize, one: impl FnOnce() -> A, other: impl FnOnce() -> B + Send) -> (A, B) {
+pub fn join<A, B: Send>(threads: usize, one: impl FnOnce() -> A, other: impl FnOnce() -> B + Send) -> (A, B) {
     // The job waits here so that it is not lost with a thread that cannot be started.
     let other = Mutex::new(Some(other));
     let run_other = || other.lock().unwrap_or_else(PoisonError::into_inner).take().map(|job| job());
@@ -23,7 +23,8 @@ pub(crate) fn join<A, B: Send>(threads: usize, one: impl FnOnce() -> A, other: i
 }
 
 /// Does `work` on each of the `jobs`, with one thread for each.
-pub fn map<J: Send, T: Send>(mut jobs: Vec<J>, work: &(impl Fn(J) -> T + Sync)) -> Vec<T> {
+pub fn map<J: Send, T: Send>(jobs: impl IntoIterator<Item = J>, work: &(impl Fn(J) -> T + Sync)) -> Vec<T> {
+    let mut jobs: Vec<J> = jobs.into_iter().collect();
     if jobs.len() <= 1 {
         return jobs.into_iter().map(work).collect();
     }
@@ -34,6 +35,6 @@ pub fn map<J: Send, T: Send>(mut jobs: Vec<J>, work: &(impl Fn(J) -> T + Sync)) 
 }
 
 /// `0..count` in this many `shares` of nearly equal length.
-pub(crate) fn ranges(count: usize, shares: usize) -> Vec<Range<usize>> {
+pub fn ranges(count: usize, shares: usize) -> Vec<Range<usize>> {
     (0..shares).map(|share| count * share / shares..count * (share + 1) / shares).collect()
 }
