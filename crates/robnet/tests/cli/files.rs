@@ -290,3 +290,21 @@ fn a_model_in_mps_has_the_robust_optimum_of_enumeration() {
     }
     assert!((8..25).contains(&feasible));
 }
+
+#[test]
+fn a_row_typed_with_blanks_into_a_table_of_tabs_is_a_row() {
+    let files = [("e.tsv", "A\tB\nB\tShop 7\n"), ("n.tsv", "A\t2\nShop 7\t4\nB   -1\n")];
+    assert_eq!(optimum(&files, "e.tsv --nodes n.tsv"), 5.0);
+    assert!(among(&files, "solve e.tsv --nodes n.tsv").stderr.contains("line 3: took runs of blanks for tabs"));
+    let files = [("e.tsv", "A\tShop 7\t1\n"), ("n.tsv", "id\tprize\nA\t2\nShop 7\n")];
+    let instance = among(&files, "convert e.tsv --nodes n.tsv --problem pcstt").json();
+    assert_eq!(instance["nodes"][1]["id"], "Shop 7");
+}
+
+#[test]
+fn a_header_below_a_title_is_no_name_to_another_table() {
+    let sites = "Depots in May\nExported by,a planner\n\nname,lat,lon\nNorth,1,0\n";
+    let files = [("s.csv", sites), ("c.csv", "Shops\nname,lat,lon\nFarm,0,0\n")];
+    let metres = optimum(&files, "--table sites=s.csv --table customers=c.csv");
+    assert_relative_eq!(metres, 111_195.0, max_relative = 1e-4);
+}

@@ -81,8 +81,17 @@ fn has_cell(text: &str, name: &str) -> bool {
 /// Whether `name` is a cell of `text`, other than as one of its headers.
 pub fn has_data_cell(text: &str, name: &str) -> bool {
     let is_usual_header = plain(name).split('_').any(|word| HEADER_WORDS.split_whitespace().contains(&word));
-    let below = || lines(text).next().map_or("", Line::below);
-    has_cell(if is_usual_header { below() } else { text }, name)
+    let width = |line: &Line| {
+        let delimiters = DELIMITERS.into_iter().filter(|&delimiter| delimiter != b' ');
+        delimiters.map(|delimiter| line.cells(delimiter, Comments::Nowhere).len()).max()
+    };
+    let below_header = || {
+        let top = lines(text).take(MOST_TITLE_LINES).collect_vec();
+        let (at, header) = top.iter().find_position(|line| has_cell(line.text, name))?;
+        let is_title = |line: &Line| line.is_comment() || width(line) < width(header);
+        top[..at].iter().all(is_title).then(|| header.below())
+    };
+    has_cell(is_usual_header.then(below_header).flatten().unwrap_or(text), name)
 }
 
 fn is_value(cell: &str) -> bool {

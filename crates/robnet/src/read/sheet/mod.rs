@@ -3,13 +3,14 @@
 mod layout;
 mod split;
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use robnet_core::check;
 
 use self::layout::Layout;
 pub use self::layout::{Expected, NAMES_ALONE, has_data_cell, not_understood};
-use self::split::{Comments, Splitter};
+use self::split::{Comments, Splitter, split_at_expanded_tabs};
 use super::headers;
 use super::source::TextFile;
 use crate::error::{Error, Place, Remarks};
@@ -37,10 +38,18 @@ fn read_rows(file: &TextFile, expected: &Expected, remarks: &mut Remarks) -> Res
     let mut splitter = Splitter { rest: layout.body, line: layout.lines_before, delimiter, comments, width };
     let (mut columns, mut lines, mut cells) = (vec![Cells::default(); headers.len()], Vec::new(), Vec::new());
     let (mut empty_cells, mut widths) = (0, Widths::default());
+    let mut lines_without_tabs = Vec::new();
     loop {
-        let line = splitter.line + 1;
+        let (line, text) = (splitter.line + 1, splitter.rest);
         if !splitter.read_row(&mut cells)? {
             break;
+        }
+        if let (b'\t', 2.., &[Cow::Borrowed(cell)]) = (delimiter, columns.len(), &cells[..]) {
+            let parts = split_at_expanded_tabs(cell);
+            if parts.len() == columns.len() && !text.trim_start().starts_with('"') {
+                cells = parts;
+                lines_without_tabs.push(line);
+            }
         }
         let Some(last) = cells.iter().rposition(|cell| !cell.is_empty()) else { continue };
         widths.add(line, last + 1, cells.len(), headers.len());
@@ -55,6 +64,11 @@ fn read_rows(file: &TextFile, expected: &Expected, remarks: &mut Remarks) -> Res
             column.skip_to(lines.len()).push_text(cell);
         }
         lines.push(line as u32);
+    }
+    if let Some(&first) = lines_without_tabs.first() {
+        let place = Place { line: Some(first), ..Place::file(&file.name) };
+        remarks
+            .warn(place, format_args!("took runs of blanks for tabs in {}", counted(lines_without_tabs.len(), "row")));
     }
 
     let mut columns: Vec<Column> = columns.into_iter().map(|cells| Column::new("", cells)).collect();

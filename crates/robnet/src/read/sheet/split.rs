@@ -40,6 +40,11 @@ pub fn split_line(line: &str, delimiter: u8, comments: Comments) -> Vec<Cow<'_, 
     cells
 }
 
+/// The cells of a line whose tabs an editor has turned into runs of blanks. A single blank stays part of a name.
+pub fn split_at_expanded_tabs(line: &str) -> Vec<Cow<'_, str>> {
+    line.split("  ").map(str::trim).filter(|cell| !cell.is_empty()).map(Cow::from).collect()
+}
+
 impl<'a> Splitter<'a> {
     /// Reads the next row into `cells`, which stay empty for a comment. False at the end of the text.
     pub fn read_row(&mut self, cells: &mut Vec<Cow<'a, str>>) -> Result<bool, Error> {
