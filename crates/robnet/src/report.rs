@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Display};
 
+use robnet_chart::escape;
 use robnet_core::network::Network;
 
 use crate::document::Document;
@@ -71,6 +72,14 @@ impl Report {
 
     pub(crate) fn gap(&mut self) {
         self.lines.push((String::new(), Vec::new()));
+    }
+
+    /// The terms and descriptions of an HTML list, which a browser wraps to any width.
+    pub(crate) fn to_html(&self) -> String {
+        let line = |(label, items): &(String, Vec<String>)| {
+            format!("<dt>{}</dt><dd>{}</dd>\n", escape(label), escape(&items.join(", ")))
+        };
+        self.lines.iter().map(line).collect()
     }
 }
 

@@ -162,13 +162,19 @@ impl Study for Stability {
                 to_json(&json!({"runs": self.runs, "proved": self.proved, "nodes": nodes, "edges": edges}))
             }
             Export::Csv | Export::Tsv => export_rows(&self.rows(), format),
-            _ => Ok(self.marked()?.export(format, || self.to_string())),
+            _ => Ok(self.marked()?.export(format, || self.report())),
         }
     }
 }
 
 impl fmt::Display for Stability {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.report().fmt(out)
+    }
+}
+
+impl Stability {
+    fn report(&self) -> Report {
         let mut report = Report::default();
         report.line("problem", self.instance.describe());
         report.line("runs", format_args!("{} with a solution, {} of them proved optimal", self.runs, self.proved));
@@ -183,6 +189,6 @@ impl fmt::Display for Stability {
                 }),
             );
         }
-        report.fmt(out)
+        report
     }
 }

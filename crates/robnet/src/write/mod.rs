@@ -10,7 +10,6 @@ mod rows;
 use std::path::Path;
 
 use itertools::Itertools;
-use robnet_chart::escape;
 use robnet_core::RunOptions;
 use serde_json::Value;
 
@@ -18,6 +17,7 @@ pub use self::marked::Marked;
 use crate::answer::Answer;
 use crate::error::Error;
 use crate::instance::Instance;
+use crate::report::Report;
 use crate::words::number;
 
 /// A format that answers are written in.
@@ -115,7 +115,7 @@ impl Instance {
 
 impl Marked<'_> {
     /// `report` is for the page.
-    pub(crate) fn export(self, format: Export, report: impl FnOnce() -> String) -> String {
+    pub(crate) fn export(self, format: Export, report: impl FnOnce() -> Report) -> String {
         match format {
             Export::Csv | Export::Json => rows::of_graph(&self, ","),
             Export::Tsv => rows::of_graph(&self, "\t"),
@@ -123,12 +123,9 @@ impl Marked<'_> {
             Export::Dot => dot::write(&self),
             Export::Geojson => geojson::write(&self),
             Export::Svg => self.into_svg(),
-            Export::Html => {
-                let report = report().lines().map(escape).join("\n");
-                include_str!("page.html")
-                    .replace("<!-- report -->", &report)
-                    .replace("<!-- picture -->", &self.into_svg())
-            }
+            Export::Html => include_str!("page.html")
+                .replace("<!-- report -->", &report().to_html())
+                .replace("<!-- picture -->", &self.into_svg()),
         }
     }
 }
@@ -151,7 +148,7 @@ impl Answer {
         let mut at_once = RunOptions::default();
         at_once.time_limit = Some(std::time::Duration::ZERO);
         Ok(Marked::new(&self.instance, drawing, format!("{}{objective}", self.status()))?
-            .export(format, || self.report(&at_once).to_string()))
+            .export(format, || self.report(&at_once)))
     }
 
     /// Writes the file whole or not at all, in the format of its extension; as JSON if it has none.
