@@ -226,8 +226,9 @@ fn claims(grid: &Grid, records: &Records) -> Table {
         let holds =
             verdict.filter(|_| quantity != seconds.0).map_or("", |verdict| if verdict.1 { "yes" } else { "no" });
         table.set_text(&keys, "holds", holds);
-        let is_used =
-            |method: &&Method| quantity != rho0.0 && matches!(method, Approx | AdversarialBound | SelectionBound);
+        let is_used = |method: &&Method| {
+            **method == Approx || quantity != rho0.0 && matches!(method, AdversarialBound | SelectionBound)
+        };
         let runs = iproduct!(grid.points.iter().filter(is_meant), 0..grid.seeds, Method::ALL.iter().filter(is_used));
         table.note_open(&keys, runs.filter_map(|(point, seed, &method)| records.get(&point.key(seed, method))));
         table.set(&keys, "true_ratio", means(|solved| solved.true_ratio()).map(|means| means.mean), 3);
