@@ -17,10 +17,12 @@ const SIZES: [usize; 7] = [20, 25, 30, 35, 40, 45, 50];
 const BUDGETS: [u32; 2] = [3, 6];
 
 pub fn studies() -> Vec<Study> {
-    let judging = Judging::by(&[Rule::Digits(&["objective"])], 7200);
+    let cause = "Each differing published value is above ours, on a graph of 35 nodes or more, and so is no optimum: \
+                 a separate LP confirms the worst case of each of our pairs of paths.";
+    let judging = Judging { cause, ..Judging::by(&[Rule::Digits(&["objective"])], 7200) };
     vec![Study {
         id: "arslan-paths",
-        title: "Two shortest paths, beside the published optima",
+        title: "Two shortest paths, beside the published values",
         quick: false,
         plan,
         judging,

@@ -78,14 +78,17 @@ fn judging(id: &str) -> Judging {
 
 fn cause(id: &str) -> &'static str {
     match id.trim_start_matches("alvarez-") {
-        "2.1" | "2.6" | "2.15" => {
+        "2.1" => {
             "Each differing printed value is below the proved optimum, as the bound of an open run would be, and the \
              thesis has such runs there. Enumeration confirms 0.17 against 0.15 for C20-B at budgets of 5."
         }
-        "2.9" | "2.14" => {
+        "2.6" | "2.15" => "As in `alvarez-2.1`.",
+        "2.9" => {
             "Ties: with costs moved by 1e-6, the optimal trees of D11 to D15 have from 233 to 254 edges on average. \
+             With prizes moved so, those of D16 to D20 have 175 to 185 customers, so the printed 139 is no tie. \
              For K200.0 the thesis gives all 8 nodes as customers."
         }
+        "2.14" => "Ties, and K200.0, as in `alvarez-2.9`.",
         "2-values" => "The printed 3531 cannot be optimal: the full limit pays for a tree that loses no prize.",
         _ => "",
     }
