@@ -1,6 +1,7 @@
 //! `cargo xtask bench`, as its user meets it.
 
 mod data;
+mod manual;
 #[cfg(unix)]
 mod peers;
 mod tables;
