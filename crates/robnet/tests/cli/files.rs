@@ -308,3 +308,9 @@ fn a_header_below_a_title_is_no_name_to_another_table() {
     let metres = optimum(&files, "--table sites=s.csv --table customers=c.csv");
     assert_relative_eq!(metres, 111_195.0, max_relative = 1e-4);
 }
+
+#[test]
+fn a_label_in_gml_may_be_empty_or_end_in_any_letter() {
+    let gml = "graph [ name \"\" node [ id 0 label \"Bogotá\" ] node [ id 1 label \"北京\" ] edge [ source 0 target 1 cost 3 ] ]";
+    assert_eq!(optimum(&[("g.gml", gml)], "g.gml --problem pcstt --set terminals=Bogotá,北京"), 3.0);
+}

@@ -36,6 +36,7 @@ fn mutate(text: &[u8], random: &mut Random) -> Vec<u8> {
         0 => bytes.truncate(at),
         1 => bytes[at] = random.random(),
         2 => drop(bytes.drain(at..bytes.len().min(at + 20))),
+        3 => drop(bytes.splice(at..at, "é".bytes())),
         _ => drop(bytes.splice(start..end, SPLINTERS.choose(random).unwrap().bytes())),
     }
     bytes

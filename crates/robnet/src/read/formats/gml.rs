@@ -46,7 +46,7 @@ impl<'a> Iterator for Words<'a> {
                 // Text may span lines, but one that holds a whole record has lost its closing quote.
                 '"' => match self.rest[1..]
                     .find('"')
-                    .filter(|&end| !self.rest[..end].lines().skip(1).any(|line| line.trim() == "]"))
+                    .filter(|&end| !self.rest[1..=end].lines().skip(1).any(|line| line.trim() == "]"))
                 {
                     Some(end) => end + 2,
                     None => return Some(Err(Error::input("a quote is never closed").at_line(self.line))),
