@@ -27,6 +27,7 @@ pub struct Job<'a> {
     pub quiet: Monitor,
     /// The ways to leave each node, and to enter it.
     pub onward: Adjacency,
+    #[cfg_attr(not(feature = "lp"), allow(dead_code))]
     pub backward: Adjacency,
     /// Each node's weight with that of its positive loops.
     pub weights: Vec<f64>,

@@ -14,6 +14,9 @@
 //! Each problem is a feature, and its crate is re-exported here with its own types. [`Instance::new`] and
 //! [`Instance::downcast_ref`] lead from those to this crate's, and back.
 
+// A build with few problems leaves parts of the shared code unused.
+#![cfg_attr(not(feature = "all-problems"), allow(dead_code))]
+
 mod answer;
 mod catalogue;
 mod chosen;
