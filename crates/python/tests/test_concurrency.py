@@ -12,7 +12,10 @@ from distributed import Client, LocalCluster
 import robnet
 
 
-def test_ctrl_c_raises_with_the_best_result_so_far(endless):
+def test_ctrl_c_raises_with_the_best_result_so_far(endless, request):
+    # A background job inherits an ignored SIGINT, and Python then installs no handler.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     sent = []
 
     def interrupt_once(step):
@@ -21,7 +24,7 @@ def test_ctrl_c_raises_with_the_best_result_so_far(endless):
             sent[0].start()
 
     with pytest.raises(KeyboardInterrupt) as caught:
-        robnet.solve(endless, progress=interrupt_once)
+        robnet.solve(endless, progress=interrupt_once, time_limit=60)
     result = caught.value.result
     assert (result.status, result.to_dict()["stopped_by"]) == ("feasible", "cancelled")
     assert result.bound < result.objective == robnet.verify(endless, result)
